@@ -1,0 +1,1 @@
+"""The venue's rules. No files, SQL, sockets or wall clock."""

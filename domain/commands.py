@@ -1,0 +1,130 @@
+"""What the venue can be asked to do. Fields are already checked for type and range by a gateway.
+
+`user` is the logged-in user who gave the command, and `request` the id that the user's own system
+gave to a cancel or a replace (FIX ClOrdID). Both are recorded and decide nothing.
+"""
+
+from msgspec import Struct
+
+from nybx.domain.terms import Auctions, Changes, HaltKind, Terms
+
+
+class Command(Struct, frozen=True, gc=False, tag=True):
+    at: int
+    symbol: str  # empty for EnrolMember, and for a Halt, Resume or AdvanceClock of every symbol
+
+
+class EnrolMember(Command, frozen=True):
+    member: str
+    clearing_firm: str | None = None
+    sponsor: str | None = None
+    dmm: bool = False
+    nybx_access: bool = True
+
+
+class ListSymbol(Command, frozen=True):
+    previous_close: int | None
+    round_lot: int = 100
+    auctions: Auctions = "automatic"
+    dmm: str | None = None
+
+
+class DelistSymbol(Command, frozen=True):
+    pass
+
+
+class UpdateQuote(Command, frozen=True):
+    """A side with a price or a size of zero is empty."""
+
+    venue: str
+    bid: int = 0
+    bid_size: int = 0
+    ask: int = 0
+    ask_size: int = 0
+
+
+class EnterOrder(Command, frozen=True):
+    member: str
+    id: str
+    terms: Terms
+    user: str | None = None
+
+
+class ReplaceOrder(Command, frozen=True):
+    member: str
+    id: str
+    changes: Changes
+    error: bool = False
+    request: str | None = None
+    user: str | None = None
+
+
+class CancelOrder(Command, frozen=True):
+    member: str
+    id: str
+    error: bool = False
+    request: str | None = None
+    user: str | None = None
+
+
+class ReduceOrder(Command, frozen=True):
+    """From a depth feed: take shares off an order. It runs as a replace, or a cancel if none are left."""
+
+    member: str
+    id: str
+    quantity: int
+
+
+class TakeOrder(Command, frozen=True):
+    """From a depth feed: a resting order was executed. It runs as `taker`'s sweep IOC at that price."""
+
+    member: str
+    id: str
+    quantity: int
+    taker: str
+    taker_id: str
+
+
+class ReportRoute(Command, frozen=True):
+    member: str
+    id: str
+    venue: str
+    filled: int
+    price: int | None = None
+    simulated: bool = False
+
+
+class Open(Command, frozen=True):
+    price: int | None = None
+
+
+class Close(Command, frozen=True):
+    price: int | None = None
+
+
+class Halt(Command, frozen=True):
+    kind: HaltKind = "halt"
+    user: str | None = None
+
+
+class Resume(Command, frozen=True):
+    price: int | None = None
+    user: str | None = None
+
+
+class AdvanceClock(Command, frozen=True):
+    pass
+
+
+class BustTrade(Command, frozen=True):
+    trade: int
+    reason: str
+    user: str | None = None
+
+
+class CorrectTrade(Command, frozen=True):
+    trade: int
+    reason: str
+    price: int | None = None
+    quantity: int | None = None
+    user: str | None = None

@@ -1,0 +1,148 @@
+"""A symbol's events: its listing, its day, its auctions and its quotes."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from nybx.domain.events.base import Event
+from nybx.domain.terms import Auctions, Direction, HaltKind
+
+AuctionKind = Literal["open", "reopen", "close"]
+
+
+class Listed(Event, frozen=True):
+    """The previous close, if known, becomes the last sale, as a zero-plus tick (T2)."""
+
+    topic = "listed"
+    previous_close: int | None
+    round_lot: int
+    auctions: Auctions
+    dmm: str | None = None
+
+
+class Delisted(Event, frozen=True):
+    topic = "delisted"
+
+
+class DayBegan(Event, frozen=True):
+    """Empties every quote (S3) and ends a pause. It holds the hours, so that replay needs no calendar."""
+
+    topic = "day_began"
+    day: str
+    ends: int
+    accepts: int | None = None  # these three are absent when the NYSE does not trade that day
+    opens: int | None = None
+    closes: int | None = None
+
+
+class ClockAdvanced(Event, frozen=True):
+    topic = "clock_advanced"
+
+
+class Halted(Event, frozen=True):
+    topic = "halted"
+    kind: HaltKind
+    user: str | None = None
+
+
+class Resumed(Event, frozen=True):
+    topic = "resumed"
+    price: int | None = None
+    user: str | None = None
+
+
+class AuctionCalled(Event, frozen=True):
+    """Begins an open, reopen or close. `Opened` or `Closed` ends it."""
+
+    topic = "auction_called"
+    kind: AuctionKind
+    price: int | None = None  # if the DMM named it
+    by_command: bool = False  # by `open` or `close`, rather than by the clock or a `resume`
+
+
+class Allocation(Struct, frozen=True, gc=False):
+    """An order that could trade at an auction's price."""
+
+    order: int
+    side: Direction
+    rank: int  # lower goes first
+    must_trade: bool
+    offered: int
+    shares: int
+
+
+class AuctionHeld(Event, frozen=True):
+    """An auction that trades (A4). Its fills and its one print follow."""
+
+    topic = "auction_held"
+    kind: AuctionKind
+    price: int
+    quantity: int
+    allocations: tuple[Allocation, ...]
+    dmm_bought: int = 0
+    dmm_sold: int = 0
+
+
+class Opened(Event, frozen=True):
+    topic = "opened"
+    on: Literal["trade", "quote"]
+
+
+class ImbalanceStruck(Event, frozen=True):
+    """The closing cut-off has come (A5)."""
+
+    topic = "imbalance_struck"
+    side: Direction | None  # the side with more shares
+    quantity: int
+    published: bool
+
+
+class TradingEnded(Event, frozen=True):
+    """Continuous trading is over for the day, on both books."""
+
+    topic = "trading_ended"
+
+
+class Closed(Event, frozen=True):
+    """Follows the expiry of every order. It also empties the NYSE quote."""
+
+    topic = "closed"
+    official_close: int | None
+
+
+class Quoted(Event, frozen=True):
+    """Q1, Q2. A side with a price or a size of zero is empty, as are both of a locked NYSE quote.
+
+    An NYSE quote goes on DBK at once, as orders NYSE_BID and NYSE_OFFER.
+    """
+
+    topic = "quoted"
+    venue: str
+    bid: int = 0
+    bid_size: int = 0
+    ask: int = 0
+    ask_size: int = 0
+
+
+class QuoteDropped(Event, frozen=True):
+    """What was left of one side of the NYSE quote would have locked or crossed DBK (Q2)."""
+
+    topic = "quote_dropped"
+    side: Direction
+
+
+class NbboChanged(Event, frozen=True):
+    """The NBBO's prices at step 2 of an evaluation (M1), when they differ from the last recorded."""
+
+    topic = "nbbo_changed"
+    bid: int | None = None
+    ask: int | None = None
+
+
+class CommandRefused(Event, frozen=True):
+    """A refused command that is not an order, a replace or a cancel."""
+
+    topic = "command_refused"
+    type: str  # as in a session file
+    reason: str
+    detail: str

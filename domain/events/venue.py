@@ -1,0 +1,37 @@
+"""Events outside any symbol: membership, venue-wide halts and the progress of runs."""
+
+from nybx.domain.events.base import Event
+from nybx.domain.terms import HaltKind
+
+
+class MemberEnrolled(Event, frozen=True):
+    """A member's standing from `at` on. A later one for the same member takes its place."""
+
+    topic = "member_enrolled"
+    member: str
+    clearing_firm: str | None = None
+    sponsor: str | None = None
+    dmm: bool = False
+    nybx_access: bool = True
+
+
+class VenueHalted(Event, frozen=True):
+    """Every listed symbol has its own `Halted`. This one halts the symbols that are listed afterwards."""
+
+    topic = "venue_halted"
+    kind: HaltKind
+
+
+class VenueResumed(Event, frozen=True):
+    topic = "venue_resumed"
+
+
+class FileProgressed(Event, frozen=True):
+    """How much of an input file is recorded, committed together with the events that it caused."""
+
+    topic = "file_progressed"
+    name: str
+    first: str  # the digest of its first command, by which a file is known again
+    commands: int
+    digest: str  # of those commands
+    finished: bool = False

@@ -1,0 +1,1 @@
+"""The ways in: files, FIX, the web and Python."""

@@ -1,0 +1,1 @@
+"""Everything read from the ledger: the audit database, reports and the auditor."""
