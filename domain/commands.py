@@ -9,7 +9,7 @@ from msgspec import Struct
 from nybx.domain.terms import Auctions, Changes, HaltKind, Terms
 
 
-class Command(Struct, frozen=True, gc=False, tag=True):
+class Command(Struct, frozen=True, gc=False, omit_defaults=True, tag=True):
     at: int
     symbol: str  # empty for EnrolMember, and for a Halt, Resume or AdvanceClock of every symbol
 

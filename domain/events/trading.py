@@ -15,7 +15,7 @@ class PlanChosen(Event, frozen=True):
     order: int
     rule: str  # "M5" for the only plan; else the step that chose it: "M5.1", "M5.2" or "M5.3"
     quantity: int  # shares placed
-    counted: int = 0  # away shares counted toward the MTV but not routed to (M4)
+    counted: int = 0  # if those fall short of the MTV: the away shares counted but not routed to (M4)
 
 
 class Routed(Event, frozen=True):

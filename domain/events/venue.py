@@ -31,8 +31,6 @@ class FileProgressed(Event, frozen=True):
 
     topic = "file_progressed"
     name: str
-    first: str  # the digest of its first command, by which a file is known again
     commands: int
     digest: str  # of those commands
     by_time: bool = False  # counted in time order, as when files are merged, rather than in file order
-    finished: bool = False

@@ -1,0 +1,178 @@
+"""Applies the events of orders, routes and fills."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal
+
+from nybx.domain.applying.day import changes_nothing
+from nybx.domain.applying.indexes import enter, leave, lift, place, settle, unschedule
+from nybx.domain.events import orders, trading
+from nybx.domain.events.base import Event
+from nybx.domain.order import Order, Route, is_tick_restricted, rests_on_dbk
+from nybx.domain.terms import DBK, DMM_ACCOUNT, NYBX, SIGNS
+
+if TYPE_CHECKING:
+    from nybx.domain.market import Market
+
+# An order turned away before it reached a listed, open symbol as a member's leaves its id free.
+_ID_STAYS_FREE = ("unknown_symbol", "unknown_member", "market_closed")
+
+
+def note_id(market: Market, event: Event) -> None:
+    """Remember the order id, if any, that an event used up (S4)."""
+    if isinstance(event, orders.OrderAccepted):
+        market.used_ids.add((event.party.member, event.id))
+    elif isinstance(event, orders.OrderRejected) and event.reason not in _ID_STAYS_FREE:
+        market.used_ids.add((event.member, event.id))
+
+
+def _accepted(market: Market, event: orders.OrderAccepted) -> None:
+    terms = event.terms
+    note_id(market, event)
+    _start(market, Order(event.version, event.party, event.id, terms, SIGNS[terms.side], terms.quantity))
+
+
+def _start(market: Market, order: Order) -> None:
+    terms = order.terms
+    order.stamp = order.shown_stamp = market.state.stamps = market.state.stamps + 1
+    if terms.book == "nybx":
+        order.price = None if terms.peg else terms.price
+    elif rests_on_dbk(terms):
+        order.price = None if is_tick_restricted(terms) else terms.price
+        order.shown = order.full_display
+    else:
+        order.price, order.shown = None, 0
+    enter(market, order)
+
+
+def _replaced(market: Market, event: orders.OrderReplaced) -> None:
+    order = market.orders[event.order]
+    lift(market, order)
+    leave(market, order)
+    order.terms, order.sign = event.terms, SIGNS[event.terms.side]
+    order.open = event.terms.quantity - order.filled - order.routed
+    if event.keeps_place:
+        order.shown = min(order.shown, order.open)
+        enter(market, order)
+    else:
+        order.elected = False
+        _start(market, order)
+
+
+def _cancelled(market: Market, event: orders.OrderCancelled) -> None:
+    _end(market, market.orders[event.order], "cancelled")
+
+
+def _expired(market: Market, event: orders.OrderExpired) -> None:
+    _end(market, market.orders[event.order], "expired")
+
+
+def _end(market: Market, order: Order, how: Literal["cancelled", "expired"]) -> None:
+    lift(market, order)
+    if order.terms.expire_at is not None and order.ending is None:
+        unschedule(market, order.terms.expire_at, order.number)
+    order.open = order.shown = 0
+    order.ending = how
+    if not order.routed:
+        leave(market, order)
+
+
+def _pegs_repriced(market: Market, event: orders.PegsRepriced) -> None:
+    pegs, state = market.pegs, market.state
+    for number, price in event.prices:
+        order = pegs[number] = pegs.pop(number)
+        lift(market, order)
+        order.price = price
+        order.stamp = state.stamps = state.stamps + 1
+        place(market, order)
+
+
+def _bounds_moved(market: Market, event: orders.BoundsMoved) -> None:
+    for number, price in event.prices:
+        order = market.orders[number]
+        lift(market, order)
+        order.price = price
+        place(market, order)
+
+
+def _refilled(market: Market, event: orders.DisplayRefilled) -> None:
+    order = market.orders[event.order]
+    lift(market, order)
+    order.shown = event.shown
+    order.shown_stamp = market.state.stamps = market.state.stamps + 1
+    place(market, order)
+
+
+def _elected(market: Market, event: orders.StopElected) -> None:
+    order = market.elected[event.order] = market.stops.pop(event.order)
+    order.elected = True
+
+
+def _routed(market: Market, event: trading.Routed) -> None:
+    if event.destination == DBK:
+        return
+    order = market.orders[event.order]
+    lift(market, order)
+    order.open -= event.quantity
+    order.routed += event.quantity
+    order.shown = min(order.shown, order.open)
+    place(market, order)
+    market.away[-order.sign].reduce(event.destination, event.quantity)
+    route = Route(event.version, event.order, event.destination, event.price, event.quantity)
+    market.routes[route.number] = route
+
+
+def _route_reported(market: Market, event: trading.RouteReported) -> None:
+    order = market.orders[event.order]
+    if unfilled := market.routes.pop(event.route).quantity - event.filled:
+        lift(market, order)
+        order.routed -= unfilled
+        order.open += unfilled
+        if rests_on_dbk(order.terms) and (order.terms.display is None or not order.shown):
+            order.shown = order.full_display
+        place(market, order)
+
+
+def _traded(market: Market, event: trading.Traded) -> None:
+    quantity = event.quantity
+    for number in (event.buy, event.sell):
+        if number is None or number == DMM_ACCOUNT:
+            continue
+        order = market.orders[number]
+        lift(market, order)
+        order.filled += quantity
+        if event.market not in (NYBX, DBK):
+            order.routed -= quantity
+        else:
+            order.open -= quantity
+            resting = event.incoming is not None and event.incoming != number
+            order.shown = max(0, order.shown - quantity) if resting else min(order.shown, order.open)
+        settle(market, order)
+
+
+def _printed(market: Market, event: trading.Printed) -> None:
+    if event.tick:
+        market.state.last_sale, market.state.tick = event.price, event.tick
+
+
+APPLIERS: dict[type[Event], Callable[[Market, Any], None]] = {
+    orders.OrderAccepted: _accepted,
+    orders.OrderRejected: note_id,
+    orders.OrderReplaced: _replaced,
+    orders.ReplaceRefused: changes_nothing,
+    orders.OrderCancelled: _cancelled,
+    orders.CancelRefused: changes_nothing,
+    orders.OrderExpired: _expired,
+    orders.PegsRepriced: _pegs_repriced,
+    orders.BoundsMoved: _bounds_moved,
+    orders.DisplayRefilled: _refilled,
+    orders.StopElected: _elected,
+    trading.PlanChosen: changes_nothing,
+    trading.Routed: _routed,
+    trading.RouteReported: _route_reported,
+    trading.Traded: _traded,
+    trading.Printed: _printed,
+    trading.TradeBusted: changes_nothing,
+    trading.TradeCorrected: changes_nothing,
+}

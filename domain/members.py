@@ -1,0 +1,81 @@
+"""The aggregate of members, and of what else holds for every symbol at once.
+
+Symbols keep their own clocks, so everything here is looked up by time.
+"""
+
+from bisect import bisect_right, insort
+from operator import attrgetter
+from typing import Final
+
+from msgspec.structs import astuple
+
+from nybx.domain.commands import EnrolMember, Halt, Resume
+from nybx.domain.events.base import Event
+from nybx.domain.events.venue import MemberEnrolled, VenueHalted, VenueResumed
+from nybx.domain.terms import HaltKind, Party
+
+MEMBERS_STREAM: Final = "members"
+HOUSE_DMM: Final = "DMM"
+
+_time = attrgetter("at")
+
+
+class Members:
+    """Its commands record nothing when they change nothing, so every worker may run the same ones."""
+
+    id: Final = MEMBERS_STREAM
+
+    def __init__(self) -> None:
+        self.version = 0
+        self._enrolments: dict[str, list[MemberEnrolled]] = {}
+        self._halts: list[VenueHalted | VenueResumed] = []
+
+    def standing(self, member: str, at: int) -> MemberEnrolled | None:
+        history = self._enrolments.get(member)
+        if history is None or at < history[0].at:
+            return None
+        return history[-1] if at >= history[-1].at else history[bisect_right(history, at, key=_time) - 1]
+
+    def party(self, standing: MemberEnrolled, at: int) -> Party | None:
+        """C1: a sponsored participant clears through its sponsor, who must be enrolled too."""
+        clears = self.standing(standing.sponsor, at) if standing.sponsor else standing
+        if clears is None:
+            return None
+        return Party(standing.member, clears.clearing_firm or clears.member, standing.sponsor)
+
+    def dmm(self, named: str | None, at: int) -> Party:
+        """The DMM's account: the listing's, or else the first enrolled DMM's, or else the house's."""
+        if named is None:
+            standings = (self.standing(member, at) for member in self._enrolments)
+            dmms = [(standing.at, standing.member) for standing in standings if standing and standing.dmm]
+            named = min(dmms)[1] if dmms else HOUSE_DMM
+        standing = self.standing(named, at)
+        return (standing and self.party(standing, at)) or Party(named, named)
+
+    def venue_halt(self, at: int) -> HaltKind | None:
+        index = bisect_right(self._halts, at, key=_time)
+        last = self._halts[index - 1] if index else None
+        return last.kind if isinstance(last, VenueHalted) else None
+
+    def decide(self, command: EnrolMember | Halt | Resume) -> list[Event]:
+        """The events that a command causes, to be applied once they are saved."""
+        version, at = self.version + 1, command.at
+        if isinstance(command, EnrolMember):
+            terms = command.member, command.clearing_firm, command.sponsor, command.dmm, command.nybx_access
+            standing = self.standing(command.member, at)
+            known = standing is not None and astuple(standing)[3:] == terms
+            return [] if known else [MemberEnrolled(version, at, version, *terms)]
+        if isinstance(command, Halt):
+            return (
+                []
+                if self.venue_halt(at) == command.kind
+                else [VenueHalted(version, at, version, command.kind)]
+            )
+        return [VenueResumed(version, at, version)] if self.venue_halt(at) else []
+
+    def apply(self, event: Event) -> None:
+        self.version = event.version
+        if isinstance(event, MemberEnrolled):
+            insort(self._enrolments.setdefault(event.member, []), event, key=_time)
+        elif isinstance(event, VenueHalted | VenueResumed):
+            insort(self._halts, event, key=_time)

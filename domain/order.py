@@ -1,0 +1,64 @@
+"""An order while it has shares open or out on a route."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from nybx.domain.terms import Party, Terms
+
+Status = Literal["open", "filled", "cancelled", "expired"]
+
+
+class Order(Struct, omit_defaults=True, gc=False):
+    number: int
+    party: Party
+    id: str
+    terms: Terms
+    sign: int
+    open: int
+    stamp: int = 0  # time stamps are a count, since many share a nanosecond
+    price: int | None = None  # the working price; an order without one is in no queue
+    shown: int = 0
+    shown_stamp: int = 0
+    filled: int = 0
+    routed: int = 0
+    elected: bool = False
+    ending: Literal["cancelled", "expired"] | None = None  # how any shares that come back will end (R2)
+
+    @property
+    def mtv(self) -> int | None:
+        """The MTV in force."""
+        entered = self.terms.mtv
+        return None if entered is None or not self.open else min(entered, self.open)
+
+    @property
+    def status(self) -> Status:
+        if self.open or self.routed:
+            return "open"
+        return self.ending if self.ending and self.filled < self.terms.quantity else "filled"
+
+    @property
+    def full_display(self) -> int:
+        """The shares that a fresh displayed part would show."""
+        if self.terms.book == "nybx":
+            return 0
+        return self.open if self.terms.display is None else min(self.terms.display, self.open)
+
+
+class Route(Struct, frozen=True, gc=False):
+    """Shares out at an away venue, awaiting the broker's report."""
+
+    number: int
+    order: int
+    venue: str
+    price: int
+    quantity: int
+
+
+def is_tick_restricted(terms: Terms) -> bool:
+    return terms.side in ("buy_minus", "sell_plus")
+
+
+def rests_on_dbk(terms: Terms) -> bool:
+    """Whether a DBK order is one that waits in the book: a day limit order (D2)."""
+    return terms.tif == "day" and terms.price is not None

@@ -1,0 +1,139 @@
+"""Continuous trading on the Display Book: D1 to D3, D5, D6 and Q2."""
+
+from nybx.domain.applying.day import NYSE_ORDERS
+from nybx.domain.books import EMPTY
+from nybx.domain.events.day import QuoteDropped
+from nybx.domain.events.orders import BoundsMoved, DisplayRefilled, OrderCancelled
+from nybx.domain.events.trading import Routed
+from nybx.domain.market import Market
+from nybx.domain.order import Order, rests_on_dbk
+from nybx.domain.rules.fills import Taker
+from nybx.domain.rules.tape import d5_bound, t2_print_sale
+from nybx.domain.terms import BUY, DBK, DIRECTIONS, SELL, SIGNS, Terms
+
+
+def reach(market: Market, terms: Terms) -> int:
+    """The worst contra price that an order may trade at, as the contra side's `sign * price` (D2, D3)."""
+    contra = -SIGNS[terms.side]
+    bound = d5_bound(market, terms)
+    worst = EMPTY + 1 if bound is None else contra * bound
+    return max(worst, market.away[contra].best) if terms.routing == "none" else worst
+
+
+def d1_take_price(market: Market, taker: Taker, price: int, quantity: int) -> None:
+    """Trade up to `quantity` with the orders at one DBK price, in priority, as one sale."""
+    contra = -taker.order.sign
+    shares = []
+    for resting, size in market.dbk[contra].parts(contra * price):
+        shares.append((resting.number, min(size, quantity)))
+        quantity -= size
+        if quantity <= 0:
+            break
+    t2_print_sale(market, price, [taker.fill(market, DBK, price, size, number) for number, size in shares])
+
+
+def d2_take(market: Market, order: Order, rule: str = "D2") -> None:
+    """Take DBK and route away, price by price, as far as the order reaches."""
+    terms, contra = order.terms, -order.sign
+    book, away = market.dbk[contra], market.away[contra]
+    taker = None
+    while order.open:
+        # A tick-restricted order's own sales move its bound, so ask again at each price.
+        worst = reach(market, terms)
+        best_away = away.best if terms.routing == "route" else EMPTY
+        if book.best < worst and best_away < worst:
+            break
+        if book.best >= best_away:
+            taker = taker or Taker.of(market, order, rule)
+            d1_take_price(market, taker, abs(book.best), order.open)
+        else:
+            venue, price, size = away.reaching(best_away)[0]
+            market.record(Routed, order.number, venue, price, min(size, order.open), rule)
+
+
+def d2_handle(market: Market, order: Order, rule: str = "D2") -> None:
+    """An incoming order trades. Its rest stays on the book if it is a day limit order."""
+    d2_take(market, order, rule)
+    if order.open and not rests_on_dbk(order.terms):
+        market.record(
+            OrderCancelled, order.number, order.open, "ioc" if order.terms.tif == "ioc" else "market"
+        )
+    tidy(market)
+
+
+def tidy(market: Market) -> None:
+    """What waits until an incoming order or a plan is done."""
+    if market.used_up:
+        d1_refill(market)
+    if market.tick_restricted:
+        d5_move_bounds(market)
+
+
+def d1_refill(market: Market) -> None:
+    for order in sorted(market.used_up.values(), key=lambda order: order.stamp):
+        market.record(DisplayRefilled, order.number, order.full_display)
+
+
+def d5_move_bounds(market: Market) -> None:
+    """Rank resting tick-restricted orders at their current bounds."""
+    orders = sorted(market.tick_restricted.values(), key=lambda order: order.stamp)
+    bounds = [(order, d5_bound(market, order.terms)) for order in orders if order.ending is None]
+    moved = [(order, bound) for order, bound in bounds if bound is not None and bound != order.price]
+    if moved:
+        market.record(BoundsMoved, tuple((order.number, bound) for order, bound in moved))
+
+
+def q2_arrive(market: Market) -> None:
+    """The NYSE quote takes members' orders as far as the best away quote; a locking rest is dropped."""
+    for sign in (BUY, SELL):
+        order, book = market.orders.get(NYSE_ORDERS[sign]), market.dbk[-sign]
+        if order is None or order.price is None or book.best < -sign * order.price:
+            continue
+        taker = Taker.of(market, order, "Q2")
+        while order.open and book.best >= max(-sign * order.price, market.away[-sign].best):
+            d1_take_price(market, taker, abs(book.best), order.open)
+        if order.open and book.best >= -sign * order.price:
+            market.record(QuoteDropped, DIRECTIONS[sign])
+        tidy(market)
+
+
+def finish_work(market: Market) -> None:
+    """Step 1 of M1. Each turn trades, routes or cancels shares, so the turns end."""
+    while True:
+        if order := d5_loosened(market) or d5_next_elected(market):
+            d2_handle(market, order)
+        elif order := d6_passed(market, BUY) or d6_passed(market, SELL):
+            d2_handle(market, order, "D6")
+        else:
+            return
+
+
+def d5_loosened(market: Market) -> Order | None:
+    """The oldest tick-restricted order whose bound has moved onto the other side of DBK."""
+    reaching = [
+        order
+        for order in market.tick_restricted.values()
+        if order.open
+        and order.price is not None
+        and order.sign * order.price + market.dbk[-order.sign].best >= 0
+    ]
+    return min(reaching, key=lambda order: order.stamp, default=None)
+
+
+def d5_next_elected(market: Market) -> Order | None:
+    elected = [order for order in market.elected.values() if order.open]
+    return min(elected, key=lambda order: order.stamp, default=None)
+
+
+def d6_passed(market: Market, sign: int) -> Order | None:
+    """The best, then oldest, member's order that an away quote has moved strictly through."""
+    book, through = market.dbk[sign], 1 - market.away[-sign].best
+    if book.best < through:
+        return None
+    first = None
+    for order, _ in book.parts(through):
+        if first and order.price != first.price:
+            break
+        if order.number > 0 and (first is None or order.stamp < first.stamp):
+            first = order
+    return first

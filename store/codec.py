@@ -1,0 +1,100 @@
+"""Events as stored rows, and the hash chain over them. docs/ledger-format.md is the specification."""
+
+from collections.abc import Iterable, Sequence
+from hashlib import sha256
+from typing import Final, NamedTuple
+
+import msgspec
+
+from nybx.domain.errors import LedgerError
+from nybx.domain.events import day, orders, trading, venue
+from nybx.domain.events.base import Event
+
+FORMAT_VERSION: Final = 1
+DIGEST_SIZE: Final = 32
+
+EVENT_TYPES: Final[dict[str, type[Event]]] = {
+    kind.topic: kind
+    for module in (day, orders, trading, venue)
+    for kind in vars(module).values()
+    if isinstance(kind, type) and issubclass(kind, Event) and kind is not Event
+}
+
+Row = tuple[str, int, str, bytes]  # stream, version, topic, state
+StreamRow = tuple[int, str, bytes]  # the same, within one stream
+
+_encode = msgspec.json.Encoder().encode
+_DECODERS = {topic: msgspec.json.Decoder(kind).decode for topic, kind in EVENT_TYPES.items()}
+
+
+class Head(NamedTuple):
+    """A stream's last event."""
+
+    version: int = 0
+    digest: bytes = bytes(DIGEST_SIZE)
+
+
+class BrokenChainError(LedgerError):
+    def __init__(self, stream: str, version: int, fault: str) -> None:
+        super().__init__(
+            f"the ledger is damaged: event {version} of {stream} {fault}. "
+            "Run `nybx verify`, keep this copy as evidence, and go on from a backup."
+        )
+        self.stream, self.version, self.fault = stream, version, fault
+
+
+def encode_events(stream: str, head: Head, events: Sequence[Event]) -> tuple[list[Row], Head]:
+    """The rows that continue a stream from `head`, and its new head."""
+    digest, rows = head.digest, []
+    labels: dict[str, bytes] = {}
+    for event in events:
+        topic, payload = event.topic, _encode(event)
+        label = labels.get(topic) or labels.setdefault(topic, _label(stream, topic))
+        digest = sha256(digest + label + payload).digest()
+        rows.append((stream, event.version, topic, digest + payload))
+    return rows, Head(head.version + len(rows), digest)
+
+
+def decode_events(stream: str, head: Head, rows: Iterable[StreamRow]) -> tuple[list[Event], Head]:
+    """The events that follow `head`, each checked against the chain, and the head after them."""
+    expected, digest = head
+    events = []
+    labels: dict[str, bytes] = {}
+    for version, topic, state in rows:
+        expected += 1
+        if version != expected:
+            raise BrokenChainError(stream, expected, "is missing")
+        try:
+            payload = state[DIGEST_SIZE:]
+            label = labels.get(topic) or labels.setdefault(topic, _label(stream, topic))
+            digest = sha256(digest + label + payload).digest()
+            event = _DECODERS[topic](payload)
+        except (TypeError, KeyError, ValueError):
+            raise _unreadable(stream, version, topic, state, digest) from None
+        if event.version != version:
+            raise BrokenChainError(stream, version, f"is out of order: event {event.version} is in its place")
+        if not state.startswith(digest):
+            raise BrokenChainError(stream, version, "is altered: its hash does not match")
+        events.append(event)
+    return events, Head(expected, digest)
+
+
+def decode_event(stream: str, row: StreamRow) -> Event:
+    """One event on its own, where its neighbours are not at hand to check the chain."""
+    version, topic, state = row
+    try:
+        return _DECODERS[topic](state[DIGEST_SIZE:])
+    except (TypeError, KeyError, ValueError):
+        raise BrokenChainError(stream, version, "is altered: it cannot be read") from None
+
+
+def _label(stream: str, topic: str) -> bytes:
+    return f"{stream}\n{topic}\n".encode()
+
+
+def _unreadable(stream: str, version: int, topic: str, state: object, digest: bytes) -> LedgerError:
+    if isinstance(state, bytes) and state.startswith(digest):
+        return LedgerError(
+            f"event {version} of {stream} is a {topic} that this version cannot read; upgrade nybx"
+        )
+    return BrokenChainError(stream, version, "is altered: it cannot be read")

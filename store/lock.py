@@ -1,0 +1,46 @@
+"""One writing process at a time for a ledger folder.
+
+The lock spares a second writer from deciding on a stale book. It is not what keeps history from forking:
+a stream's versions are unique in the database, which is all that writers to PostgreSQL rely on.
+"""
+
+import sqlite3
+from typing import Final, Self
+
+from nybx.domain.errors import ConflictError, LedgerError
+from nybx.store.location import Location, is_postgres, make_folder
+
+WAIT_SECONDS: Final = 5.0
+
+
+class WriterLock:
+    """Held from construction to `release`, or to the death of the process."""
+
+    def __init__(self, location: Location, wait: float = WAIT_SECONDS) -> None:
+        self._connection = None
+        if is_postgres(location):
+            return
+        folder = make_folder(location)
+        try:
+            # SQLite's own file lock works on every system that the ledger does.
+            self._connection = sqlite3.connect(folder / "writer.lock", wait, check_same_thread=False)
+            self._connection.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            self.release()
+            if "locked" in str(error):
+                raise ConflictError(
+                    f"another nybx is writing to {folder} (a run, or the live venue). "
+                    "Nothing was recorded; try again when it has stopped."
+                ) from None
+            raise LedgerError(f"the ledger {folder} cannot be written: {error}") from None
+
+    def release(self) -> None:
+        if self._connection:
+            self._connection.close()
+            self._connection = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.release()

@@ -1,0 +1,98 @@
+"""A ledger in a PostgreSQL database.
+
+It uses the library's aggregate recorder. Its application recorder locks the whole table for each write, to
+give events one global order. We need none, since every reader keeps its place stream by stream.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Final
+
+import psycopg
+from eventsourcing.persistence import StoredEvent
+from eventsourcing.postgres import PostgresAggregateRecorder, PostgresDatastore
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.rows import tuple_row
+
+from nybx.domain.errors import LedgerError
+from nybx.store.codec import FORMAT_VERSION, Row
+from nybx.store.records import EVENTS, SEALS, SNAPSHOTS, Records
+
+_CREATION_LOCK: Final = int.from_bytes(b"NYBX")
+_FINISH = f"""
+    CREATE OR REPLACE FUNCTION nybx_append_only() RETURNS trigger LANGUAGE plpgsql
+    AS 'BEGIN RAISE EXCEPTION ''the ledger is append-only''; END';
+    CREATE TRIGGER events_refuse_change BEFORE UPDATE OR DELETE OR TRUNCATE ON public.{EVENTS}
+    EXECUTE FUNCTION nybx_append_only();
+    CREATE TABLE public.nybx_format AS SELECT {FORMAT_VERSION} AS version;
+"""
+
+
+class _Recorder(PostgresAggregateRecorder):
+    def insert_within(self, cursor: psycopg.Cursor[Any], rows: Sequence[Row]) -> None:
+        """The library's own `insert_events` commits each table by itself, and retries blindly."""
+        self._insert_stored_events(cursor, [StoredEvent(*row) for row in rows])
+
+
+class PostgresRecords(Records):
+    def __init__(self, url: str, name: str, create: bool) -> None:
+        self.name = name
+        try:
+            settings: dict[str, Any] = {"connect_timeout": 10, **conninfo_to_dict(url)}
+        except psycopg.Error:
+            # The driver's message may quote the password.
+            raise LedgerError(f"{name} is not a PostgreSQL URL that can be read") from None
+        try:
+            # A direct connection fails at once and says why, where the pool would only time out.
+            with psycopg.connect(**settings, autocommit=True) as connection, self.explained("opened"):
+                self._prepare(connection, settings, create)
+        except psycopg.Error as error:
+            raise self.failure("opened", error) from None
+
+    def _prepare(self, connection: psycopg.Connection[Any], settings: dict[str, Any], create: bool) -> None:
+        def format_version() -> int | None:
+            if connection.execute("SELECT to_regclass('public.nybx_format')").fetchall() == [(None,)]:
+                return None
+            return int(connection.execute("SELECT version FROM public.nybx_format").fetchall()[0][0])
+
+        if create:
+            connection.execute("SELECT pg_advisory_lock(%s)", (_CREATION_LOCK,))  # workers start together
+        version = format_version()
+        if version is None and not create:
+            raise LedgerError(f"there is no ledger in {self.name}; check --ledger")
+        self.check_format(version or FORMAT_VERSION)
+
+        self._datastore = PostgresDatastore(
+            "", "", "", "", "", connect_timeout=10, max_overflow=8, pre_ping=True, originator_id_type="text"
+        )
+        assert isinstance(self._datastore.pool.kwargs, dict)
+        self._datastore.pool.kwargs.update(settings)  # the URL may also name a socket or ask for TLS
+        self._recorders = {
+            table: _Recorder(self._datastore, events_table_name=table) for table in (EVENTS, SNAPSHOTS, SEALS)
+        }
+        self.events, self.snapshots = self._recorders[EVENTS], self._recorders[SNAPSHOTS]
+        if version is None:
+            for recorder in self._recorders.values():
+                recorder.create_table()
+            if self.heads():
+                raise LedgerError(
+                    f"{self.name} holds another application's {EVENTS}; use a database of its own"
+                )
+            connection.execute(_FINISH)
+
+    def _select(self, sql: str, parameters: Sequence[Any]) -> list[Any]:
+        with self._datastore.get_connection() as connection:
+            cursor = connection.cursor(binary=True, row_factory=tuple_row)
+            return cursor.execute(sql.replace("?", "%s"), parameters).fetchall()
+
+    def _insert(self, tables: dict[str, Sequence[Row]]) -> None:
+        with self._datastore.transaction(commit=True) as cursor:
+            # Whatever the server's default, nothing is acknowledged before it is on disk.
+            cursor.execute(
+                "SELECT set_config('synchronous_commit', 'on', true) "
+                "WHERE current_setting('synchronous_commit') = 'off'"
+            )
+            for table, rows in tables.items():
+                self._recorders[table].insert_within(cursor, rows)
+
+    def close(self) -> None:
+        self._datastore.close()

@@ -1,0 +1,107 @@
+"""The ledger's tables, on the `eventsourcing` library's recorders: what SQLite and PostgreSQL share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Final
+
+from eventsourcing.persistence import AggregateRecorder, IntegrityError, PersistenceError
+
+from nybx.domain.errors import ConflictError, LedgerError
+from nybx.domain.times import NEVER
+from nybx.store.codec import DIGEST_SIZE, FORMAT_VERSION, Head, Row, StreamRow
+
+EVENTS: Final = "stored_events"
+SNAPSHOTS: Final = "stored_snapshots"
+SEALS: Final = "stored_seals"
+
+# Steps from one stream's name to the next through the index, rather than reading every event.
+_STREAMS = """
+    WITH RECURSIVE streams(name) AS (
+        SELECT min(originator_id) FROM {table}
+        UNION ALL
+        SELECT (SELECT min(originator_id) FROM {table} WHERE originator_id > name)
+        FROM streams WHERE name IS NOT NULL
+    )
+    SELECT name, originator_version, substr(state, 1, {size}) FROM streams JOIN {table}
+    ON originator_id = name
+    AND originator_version = (SELECT max(originator_version) FROM {table} WHERE originator_id = name)
+"""
+
+
+class Records(ABC):
+    name: str  # where it is, fit to show: never with a password
+    events: AggregateRecorder
+    snapshots: AggregateRecorder
+
+    @abstractmethod
+    def _select(self, sql: str, parameters: Sequence[Any]) -> list[Any]:
+        """Run a query whose parameters are written `?`, and return its rows as tuples."""
+
+    @abstractmethod
+    def _insert(self, tables: dict[str, Sequence[Row]]) -> None:
+        """Insert into these tables in one durable transaction."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def append(self, tables: dict[str, Sequence[Row]]) -> None:
+        """All of it is on disk when this returns, or none of it is. A taken version is a conflict."""
+        with self.explained("written"):
+            self._insert({table: rows for table, rows in tables.items() if rows})
+
+    def rows(
+        self,
+        stream: str,
+        after: int,
+        until: int = NEVER,
+        limit: int = NEVER,
+        topics: Sequence[str] = (),
+        table: str = EVENTS,
+    ) -> list[StreamRow]:
+        among = f"AND topic IN ({', '.join('?' * len(topics))})" if topics else ""
+        sql = f"""
+            SELECT originator_version, topic, state FROM {table}
+            WHERE originator_id = ? AND originator_version > ? AND originator_version <= ? {among}
+            ORDER BY originator_version LIMIT ?
+        """
+        with self.explained("read"):
+            return self._select(sql, (stream, after, until, *topics, limit))
+
+    def heads(self, table: str = EVENTS) -> dict[str, Head]:
+        """Every stream's last row, as of one moment."""
+        with self.explained("read"):
+            found = self._select(_STREAMS.format(table=table, size=DIGEST_SIZE), ())
+        return {str(stream): Head(version, digest) for stream, version, digest in sorted(found, key=str)}
+
+    def damage(self) -> str | None:
+        """What the database's own check of its storage finds, if it has one."""
+        return None
+
+    @contextmanager
+    def explained(self, doing: str) -> Iterator[None]:
+        """Turn the library's errors into ones that say what to do."""
+        try:
+            yield
+        except IntegrityError:
+            raise ConflictError(
+                f"another writer added to the same stream of {self.name} first; this commit was refused whole"
+            ) from None
+        except PersistenceError as error:
+            raise self.failure(doing, error) from None
+
+    def failure(self, doing: str, error: Exception) -> LedgerError:
+        cause = " ".join(str(error).split())
+        if "malformed" in cause or "not a database" in cause or "no such table" in cause:
+            return self.damaged(cause)
+        return LedgerError(f"the ledger {self.name} cannot be {doing}: {cause}")
+
+    def damaged(self, cause: str) -> LedgerError:
+        return LedgerError(f"{self.name} is damaged ({cause}). It is left as it is; go on from a backup.")
+
+    def check_format(self, version: int) -> None:
+        if version > FORMAT_VERSION:
+            raise LedgerError(
+                f"{self.name} is in format {version}, and this nybx reads up to format {FORMAT_VERSION}. "
+                "It is left as it is; upgrade nybx."
+            )

@@ -1,0 +1,113 @@
+"""A ledger in one SQLite file."""
+
+import os
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from itertools import chain
+from pathlib import Path
+from typing import Any, Final
+
+from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+
+from nybx.domain.errors import LedgerError
+from nybx.store.codec import FORMAT_VERSION, Row
+from nybx.store.records import EVENTS, SEALS, SNAPSHOTS, Records
+
+APPLICATION_ID: Final = int.from_bytes(b"NYBX")
+LOCK_SECONDS: Final = 120
+_ROWS_PER_STATEMENT: Final = 200
+
+
+class SqliteRecords(Records):
+    def __init__(self, path: Path, create: bool) -> None:
+        self.name = str(path)
+        if create and not path.exists():
+            self._create(path)
+        self._check(path)
+        self._open(path, "rw")
+
+    def _open(self, path: Path, mode: str) -> None:
+        address = f"{path.resolve().as_uri()}?mode={mode}"
+        self._datastore = SQLiteDatastore(
+            address, lock_timeout=LOCK_SECONDS, pool_timeout=LOCK_SECONDS, originator_id_type="text"
+        )
+        # This recorder's table has a rowid, so large rows and interleaved streams both append cheaply.
+        self._recorders = {
+            table: SQLiteApplicationRecorder(self._datastore, table) for table in (EVENTS, SNAPSHOTS, SEALS)
+        }
+        self.events, self.snapshots = self._recorders[EVENTS], self._recorders[SNAPSHOTS]
+
+    def _create(self, path: Path) -> None:
+        """Build it under another name, so that a ledger is either whole or absent."""
+        draft = path.with_name(f"{path.name}.{os.getpid()}.new")
+        try:
+            with self.explained("created"):
+                self._open(draft, "rwc")
+                for recorder in self._recorders.values():
+                    recorder.create_table()
+                with self._datastore.transaction(commit=True) as cursor:
+                    for change in ("update", "delete"):
+                        cursor.execute(
+                            f"CREATE TRIGGER events_refuse_{change} BEFORE {change} ON {EVENTS} "
+                            "BEGIN SELECT raise(ABORT, 'the ledger is append-only'); END"
+                        )
+                    cursor.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+                    cursor.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                self.close()
+            if not path.exists():
+                draft.rename(path)
+        except sqlite3.Error as error:
+            raise self.failure("created", error) from None
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _check(self, path: Path) -> None:
+        """Look before the library does, since it would change a stranger's journal mode."""
+        try:
+            with closing(
+                sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", LOCK_SECONDS, uri=True)
+            ) as peek:
+                application_id, version = (
+                    peek.execute(f"PRAGMA {name}").fetchone()[0]
+                    for name in ("application_id", "user_version")
+                )
+                peek.execute("SELECT count(*) FROM sqlite_master")
+        except sqlite3.Error as error:
+            raise self.failure("opened", error) from None
+        if not path.stat().st_size:
+            raise self.damaged("the file is empty")
+        if application_id != APPLICATION_ID:
+            raise LedgerError(f"{path} is not an nybx ledger. It is left as it is; check --ledger.")
+        self.check_format(version)
+
+    def _select(self, sql: str, parameters: Sequence[Any]) -> list[Any]:
+        with self._datastore.transaction(commit=False) as cursor:
+            cursor.sqlite_cursor.row_factory = None
+            cursor.execute(sql, parameters)
+            rows: list[Any] = cursor.fetchall()
+            return rows
+
+    def _insert(self, tables: dict[str, Sequence[Row]]) -> None:
+        with self._datastore.get_connection(commit=True) as connection:
+            with connection.cursor() as setting:
+                setting.execute("PRAGMA synchronous = FULL")
+            with connection.transaction(commit=True) as cursor:
+                for table, rows in tables.items():
+                    # The library inserts row by row. Many rows to a statement take half the time.
+                    one = self._recorders[table].insert_events_statement
+                    many = one + ",(?,?,?,?)" * (_ROWS_PER_STATEMENT - 1)
+                    whole = len(rows) - len(rows) % _ROWS_PER_STATEMENT
+                    starts = range(0, whole, _ROWS_PER_STATEMENT)
+                    if whole:
+                        groups = (rows[start : start + _ROWS_PER_STATEMENT] for start in starts)
+                        cursor.executemany(many, (list(chain.from_iterable(group)) for group in groups))
+                    cursor.executemany(one, rows[whole:])
+
+    def damage(self) -> str | None:
+        with self.explained("read"):
+            verdict: str = self._select("PRAGMA quick_check(1)", ())[0][0]
+        return None if verdict == "ok" else " ".join(verdict.split())
+
+    def close(self) -> None:
+        self._datastore.close()

@@ -1,0 +1,175 @@
+"""Writing a ledger: commands go to their aggregates, and the events are committed in groups."""
+
+from collections.abc import Callable
+from typing import Concatenate, Final
+
+from msgspec.structs import replace
+
+from nybx.domain import handler
+from nybx.domain.broker import Broker, simulated
+from nybx.domain.commands import AdvanceClock, BustTrade, Command, CorrectTrade, EnrolMember, Halt, Resume
+from nybx.domain.errors import ConflictError, InputError
+from nybx.domain.events.base import Event
+from nybx.domain.market import Fields, Market, SomeEvent, stream_of
+from nybx.domain.members import MEMBERS_STREAM
+from nybx.store.codec import Head, Row, encode_events
+from nybx.store.ledger import Ledger
+from nybx.store.records import EVENTS, SNAPSHOTS
+from nybx.store.repository import encode_snapshot
+from nybx.store.shares import EVERY_SYMBOL, Share
+
+SNAPSHOT_INTERVAL: Final = 2_000
+_MEMBERS_ATTEMPTS: Final = 1_000
+
+
+class Venue:
+    """Nothing that it decides is durable, or may be acknowledged, until `commit` returns."""
+
+    def __init__(self, ledger: Ledger, broker: Broker = simulated, share: Share = EVERY_SYMBOL) -> None:
+        self.ledger = ledger
+        self.broker = broker
+        self.share = share
+        self.members = ledger.members()
+        self._markets: dict[str, Market] = {}
+        self._touched: dict[str, Market] = {}
+        self._others: dict[str, list[Event]] = {}
+        self._heads: dict[str, Head] = {}
+
+    @property
+    def has_uncommitted(self) -> bool:
+        return bool(self._touched or self._others)
+
+    def market(self, symbol: str) -> Market:
+        """The live aggregate, for reading. Do not keep it: a failed commit replaces it."""
+        market = self._markets.get(symbol)
+        if market is None:
+            head = self._heads[stream_of(symbol)] = self.ledger.head(stream_of(symbol))
+            market = self.ledger.working_market(symbol, head.version) if head.version else Market(symbol)
+            self._markets[symbol] = market
+        return market
+
+    def symbols(self) -> list[str]:
+        """This writer's symbols that have events."""
+        fresh = (symbol for symbol, market in self._touched.items() if market.version)
+        return sorted(filter(self.share.holds, {*self.ledger.symbols(), *fresh}))
+
+    def submit(self, command: Command) -> list[tuple[str, Event]]:
+        """Run a command, and return the events that it caused in symbols' streams, each with its symbol."""
+        symbols = (
+            [command.symbol] if command.symbol else [] if type(command) is EnrolMember else self.symbols()
+        )
+        before = [(market, len(market.pending)) for market in map(self.market, symbols)]
+        self.run(command)
+        return [(market.symbol, event) for market, count in before for event in market.pending[count:]]
+
+    def run(self, command: Command) -> None:
+        """Run a command. An InputError changes nothing; any other error forgets all that is uncommitted."""
+        symbol = command.symbol
+        try:
+            if not symbol:
+                self._run_everywhere(command)
+                return
+            market = self._touched.get(symbol) or self._touched.setdefault(symbol, self.market(symbol))
+            if type(command) is BustTrade or type(command) is CorrectTrade:
+                history = self._trade_history(market, command.trade)
+                handler.handle_dispute(market, self.members, command, history, self.broker)
+            else:
+                handler.handle(market, self.members, command, self.broker)
+        except InputError:
+            raise
+        except BaseException:
+            self.rollback()
+            raise
+
+    def _trade_history(self, market: Market, trade: int) -> list[Event]:
+        uncommitted = [e for e in market.pending if trade in (e.version, getattr(e, "trade", None))]
+        return self.ledger.trade_history(market.symbol, trade) + uncommitted
+
+    def _run_everywhere(self, command: Command) -> None:
+        if isinstance(command, EnrolMember):
+            self._tell_members(command)
+            return
+        if not isinstance(command, AdvanceClock | Halt | Resume):
+            raise InputError("symbol is required")
+        markets = [self.market(symbol) for symbol in self.symbols()]
+        if isinstance(command, AdvanceClock):
+            markets = [market for market in markets if market.clock < command.at]
+        else:
+            markets = [market for market in markets if market.state.listing]
+            for market in markets:
+                handler.check_time(market, command.at)
+            self._tell_members(command)
+        for market in markets:
+            if not isinstance(command, Resume) or market.state.halt:
+                self.run(replace(command, symbol=market.symbol))
+
+    def _tell_members(self, command: EnrolMember | Halt | Resume) -> None:
+        """Every worker shares this stream, so it commits by itself and tries again if it loses a race."""
+        for _ in range(_MEMBERS_ATTEMPTS):
+            for event in self.ledger.events(MEMBERS_STREAM, self.members.version):
+                self.members.apply(event)
+            head = self.ledger.head(MEMBERS_STREAM, self.members.version)
+            events = self.members.decide(command)
+            try:
+                if events:
+                    self.ledger.records.append({EVENTS: encode_events(MEMBERS_STREAM, head, events)[0]})
+            except ConflictError:
+                continue
+            for event in events:
+                self.members.apply(event)
+            return
+        raise ConflictError("other writers keep changing the members; try again")
+
+    def record(
+        self,
+        stream: str,
+        kind: Callable[Concatenate[int, int, int, Fields], SomeEvent],
+        at: int,
+        /,
+        *args: Fields.args,
+        **kwargs: Fields.kwargs,
+    ) -> SomeEvent:
+        """Add an event to a stream that has no aggregate here. It commits with everything else."""
+        if stream not in self._heads:
+            self._heads[stream] = self.ledger.head(stream)
+        pending = self._others.setdefault(stream, [])
+        version = self._heads[stream].version + len(pending) + 1
+        event = kind(version, at, version, *args, **kwargs)
+        pending.append(event)
+        return event
+
+    def commit(self) -> dict[str, list[Event]]:
+        """Make everything durable at once and return it by stream; or raise, having forgotten it all."""
+        try:
+            streams = dict(self._others)
+            snapshots = []
+            for market in self._touched.values():
+                if events := market.collect_events():
+                    streams[market.id] = events
+                    if _snapshot_is_due(market, len(events)):
+                        snapshots.append(encode_snapshot(market))
+            rows: list[Row] = []
+            for stream in sorted(streams):  # one order, so that writers cannot deadlock
+                more, self._heads[stream] = encode_events(stream, self._heads[stream], streams[stream])
+                rows += more
+            if rows:
+                self.ledger.records.append({EVENTS: rows, SNAPSHOTS: snapshots})
+        except BaseException:
+            self.rollback()
+            raise
+        self._touched, self._others = {}, {}
+        return streams
+
+    def rollback(self) -> None:
+        """Forget all that is uncommitted. Markets that had any are read from the ledger again."""
+        for symbol in self._touched:
+            del self._markets[symbol]
+        for stream in self._others:
+            del self._heads[stream]
+        self._touched, self._others = {}, {}
+
+
+def _snapshot_is_due(market: Market, new_events: int) -> bool:
+    """At a steady interval, which widens with the book so that snapshots never outgrow the events."""
+    interval = SNAPSHOT_INTERVAL << (2 * len(market.orders) // SNAPSHOT_INTERVAL).bit_length()
+    return market.version // interval > (market.version - new_events) // interval
