@@ -1,0 +1,165 @@
+"""The life of an order: entry, replace, cancel and expiry."""
+
+from collections.abc import Iterator
+
+from msgspec.structs import asdict
+
+from nybx.domain.events.orders import (
+    CancelRefused,
+    OrderAccepted,
+    OrderCancelled,
+    OrderExpired,
+    OrderRejected,
+    OrderReplaced,
+    ReplaceRefused,
+)
+from nybx.domain.terms import Terms
+from nybx.domain.times import BEGINNING
+from nybx.projections.auditor import admission
+from nybx.projections.auditor.admission import Objection
+from nybx.projections.auditor.book import Order
+from nybx.projections.auditor.findings import LEDGER
+from nybx.projections.auditor.market import Market
+from nybx.projections.auditor.rest import finish_taking, is_guaranteed, missed_plans, missed_sweep
+
+# An order rejected for one of these never reached the symbol's day, so its id stays free.
+UNRECEIVED = ("unknown_symbol", "unknown_member", "market_closed")
+
+
+def accepted(market: Market, event: OrderAccepted) -> None:
+    party = event.party
+    order = Order(event.version, party.member, event.id, event.terms)
+    for rule, reason in admission.to_order(market, party.member, event.id, event.terms):
+        market.report(rule, f"{order} is accepted, but should be rejected: {reason}")
+    if standing := market.member(party.member):
+        sponsor = market.member(standing.sponsor) if standing.sponsor else None
+        clears = sponsor or standing
+        firm = clears.clearing_firm or clears.member
+        if (party.sponsor, party.clearing_firm) != (standing.sponsor, firm):
+            market.report("C1", f"{order} clears through {party.clearing_firm}, not through {firm}")
+    market.orders[order.number] = order
+    market.ids[party.member, event.id] = order.number
+    market.order_counts[party.member] = market.order_counts.get(party.member, 0) + 1
+    _arrive(market, order)
+
+
+def _arrive(market: Market, order: Order) -> None:
+    terms = order.terms
+    order.open = max(terms.quantity - order.filled - order.routed, 0)
+    market.start(order)
+    if terms.book == "nybx":
+        if terms.tif == "ioc":
+            market.leaving[order.number] = ("N4", "an IOC order, after its one evaluation")
+    elif market.trading and terms.tif in ("day", "ioc") and terms.stop_price is None:
+        market.arrivals[order.number] = order
+
+
+def rejected(market: Market, event: OrderRejected) -> None:
+    reasons = [reason for _, reason in admission.to_order(market, event.member, event.id, event.terms)]
+    # A member or a sponsor that is enrolled for all time may have been added since.
+    standing = market.member(event.member)
+    needed = (standing, market.member(standing.sponsor or "") if standing else None)
+    enrolled_since = event.reason == "unknown_member" and any(
+        each and each.at == BEGINNING for each in needed
+    )
+    if event.reason not in reasons and not enrolled_since:
+        right = f"rejected as {reasons[0]}" if reasons else "accepted"
+        detail = f"order {event.id} of {event.member} is rejected as {event.reason}, but should be {right}"
+        market.report(event.rule, detail)
+    if event.reason not in UNRECEIVED:
+        market.ids.setdefault((event.member, event.id), None)
+
+
+def replaced(market: Market, event: OrderReplaced) -> None:
+    order = market.order(event.order)
+    for rule, reason in admission.to_replace(market, order, event.terms, event.error):
+        market.report(rule, f"{order} is replaced, but that should be refused: {reason}")
+    on_dbk = order.terms.book == "dbk"
+    if event.keeps_place != (on_dbk and admission.only_lowers(order.terms, event.terms)):
+        outcome = "keeps" if event.keeps_place else "loses"
+        market.report("D1" if on_dbk else "N3", f"{order} wrongly {outcome} its place on a replace")
+    if event.keeps_place and on_dbk and admission.only_lowers(order.terms, event.terms):
+        order.terms = event.terms
+        market.resize(order, max(event.terms.quantity - order.filled - order.routed, 0), order.shown)
+    else:
+        market.withdraw(order)
+        order.terms = event.terms
+        _arrive(market, order)
+
+
+def replace_refused(market: Market, event: ReplaceRefused) -> None:
+    if order := _named(market, event):
+        fields = asdict(order.terms) | event.changes
+        # A term that only qualifies another goes with it, unless the replace names it.
+        gone = {
+            "expire_at": fields["tif"] != "gtt",
+            "mtv_restricted": not fields["mtv"],
+            "peg_offset": not fields["peg"],
+        }
+        fields |= {name: None for name in gone if gone[name] and name not in event.changes}
+        terms = Terms(**{name: value for name, value in fields.items() if value is not None})
+        _check_refusal(market, event, admission.to_replace(market, order, terms, event.error))
+
+
+def cancel_refused(market: Market, event: CancelRefused) -> None:
+    _check_refusal(market, event, admission.to_cancel(market, _named(market, event), event.error))
+
+
+def _named(market: Market, event: ReplaceRefused | CancelRefused) -> Order | None:
+    return market.orders.get(market.ids.get((event.member, event.id)) or 0)
+
+
+def _check_refusal(
+    market: Market, event: ReplaceRefused | CancelRefused, grounds: Iterator[Objection]
+) -> None:
+    if not any(grounds):
+        detail = f"a change to order {event.id} of {event.member} is refused as {event.reason} without ground"
+        market.report(event.rule, detail)
+
+
+def cancelled(market: Market, event: OrderCancelled) -> None:
+    order = market.order(event.order)
+    if event.reason == "requested":
+        for rule, reason in admission.to_cancel(market, order, event.error):
+            market.report(rule, f"{order} is cancelled, but that should be refused: {reason}")
+    else:
+        finish_taking(market)
+        for rule, detail in _against_cancelling(market, order, event):
+            market.report(rule, detail)
+    _end(market, order, event.quantity, "cancelled")
+
+
+def _against_cancelling(market: Market, order: Order, event: OrderCancelled) -> Iterator[tuple[str, str]]:
+    """The venue cancels an order only when a rule says so, and only once it has had its chance."""
+    terms = order.terms
+    if order.number in market.leaving:
+        if terms.book == "nybx" and terms.tif == "ioc" and not order.ended:
+            yield from missed_plans(market)
+    elif order.number in market.arrivals and (terms.tif == "ioc" or order.is_market):
+        yield from missed_sweep(market, order)
+        bound, last = market.bound(terms), market.last_sale
+        may_pay = last is not None and (bound is None or order.sign * last <= order.sign * bound)
+        if may_pay and is_guaranteed(market, order):
+            yield "A2", f"{order} is cancelled, but the DMM should fill it at the last sale"
+    else:
+        yield "S3", f"{order} is cancelled as {event.reason}, which no rule calls for"
+
+
+def expired(market: Market, event: OrderExpired) -> None:
+    order = market.order(event.order)
+    day_is_over = market.trading_ended and (order.terms.book == "nybx" or market.auction)
+    is_due = event.at == order.terms.expire_at or (market.day and event.at == market.day.ends - 1)
+    if not (day_is_over or is_due or order.ended == "expired"):
+        market.report("S3", f"{order} expires, but this is not its time")
+    _end(market, order, event.quantity, "expired")
+
+
+def _end(market: Market, order: Order, quantity: int, how: str) -> None:
+    if quantity != order.open:
+        market.report(LEDGER, f"{quantity:,} shares of {order} are {how}, but {order.open:,} were open")
+    if order.ended and order.ended != how:
+        market.report("R2", f"shares that came back to {order} are {how}, but the order was {order.ended}")
+    order.ended = how
+    if order.routed:
+        market.withdraw(order)
+    market.resize(order, 0, 0)
