@@ -56,5 +56,5 @@ def r2_return(market: Market, order: Order) -> None:
             d2_handle(market, order)
     elif terms.tif == "ioc":
         market.record(OrderCancelled, order.number, order.open, "ioc")
-    elif terms.book == "dbk" and terms.tif == "day":
+    elif terms.book == "dbk" and terms.tif == "day" and order.number not in market.stops:
         market.record(OrderCancelled, order.number, order.open, "market")
