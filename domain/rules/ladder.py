@@ -2,7 +2,6 @@
 
 from typing import Literal, NamedTuple
 
-from nybx.domain.books import EMPTY
 from nybx.domain.market import Market
 from nybx.domain.order import Order
 from nybx.domain.quotes import midpoint
@@ -60,8 +59,7 @@ def m2_home_rungs(market: Market, order: Order, price: int) -> list[Rung]:
     worst = contra_sign * price
     within = max(worst, market.away[contra_sign].best) if order.terms.tif == "ioc" else worst
     # Once DBK's prices could fill the order, deeper ones get nothing and make no away quote reachable.
-    # They do decide which away quotes are rungs, and so what an MTV is recorded to have counted (M4).
-    depth = market.dbk[contra_sign].depth(within, -EMPTY if order.mtv else order.open)
+    depth = market.dbk[contra_sign].depth(within, order.open)
     rungs = [Rung(DBK, abs(key), size) for key, size in depth.items()]
     if market.nybx[contra_sign].best >= worst:
         reference = m2_reference(market)
