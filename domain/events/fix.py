@@ -1,0 +1,60 @@
+"""The FIX gateway's records. Each commits together with the events that it tells of."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from nybx.domain.events.base import Event
+from nybx.domain.terms import Terms
+
+
+class FixMessage(Struct, frozen=True, gc=False):
+    """An outbound message, without the header fields that its session supplies."""
+
+    type: str
+    sent: str  # SendingTime
+    fields: tuple[str, ...]  # each as tag=value
+
+
+class FixExchanged(Event, frozen=True):
+    """One commit's worth of a user's session, in `fix:USER`. What the user sent is counted, not kept."""
+
+    topic = "fix_exchanged"
+    began: int  # the version of the first of these since the sequence numbers were last reset
+    next_inbound: int
+    next_outbound: int
+    messages: tuple[FixMessage, ...] = ()  # numbered up to, and not including, `next_outbound`
+    undelivered: int | None = None  # messages from this number on were made while the user was away
+
+
+class FixOrder(Struct, frozen=True, omit_defaults=True, gc=False):
+    """An order entered over FIX, as its last execution report showed it."""
+
+    number: int
+    user: str
+    member: str
+    id: str  # its first ClOrdID, and its id everywhere else
+    client_id: str  # the ClOrdID of its latest replace, or else the same
+    terms: Terms
+    leaves: int  # open, or out on a route
+    filled: int = 0  # these two are net of busts and corrections
+    value: int = 0
+    ending: Literal["cancelled", "expired"] | None = None
+    cancel_id: str | None = None  # the ClOrdID of the request that cancelled it
+    account: str | None = None
+    client: str | None = None  # ClientID
+
+
+class FixReported(Event, frozen=True):
+    """In `fix-orders:SYMBOL`: every report is made for the symbol's events up to version `through`."""
+
+    topic = "fix_reported"
+    through: int
+    since: int  # the first version of this stream that holds an order which is live, or is of the same day
+    orders: tuple[FixOrder, ...] = ()  # each state that an order has passed through in this commit
+
+
+class FixRestated(FixReported, frozen=True):
+    """The same, when a bust or a correction has reached back to an order of an earlier day."""
+
+    topic = "fix_restated"
