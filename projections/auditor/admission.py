@@ -135,7 +135,8 @@ def to_cancel(market: Market, order: Order | None, error: bool) -> Iterator[Obje
     if order is None or order.ended:
         yield "N3", "order_done"
     elif order.terms.tif in CLOSING and market.imbalance and market.day and market.day.closes:
-        if not error or market.event.at >= market.day.closes - FREEZE:
+        frozen = market.event.at >= market.day.closes - FREEZE
+        if frozen or not error:
             yield "A5", "closing_cutoff"
 
 

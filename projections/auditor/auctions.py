@@ -108,7 +108,7 @@ def _finish(market: Market, auction: Auction) -> None:
 
 def opened(market: Market, event: Opened) -> None:
     market.trading = market.has_opened = True
-    auction = market.opening = _current(market)
+    auction = _current(market)
     _finish(market, auction)
     held = auction.held
     if (event.on == "trade") != (held is not None):
@@ -125,6 +125,8 @@ def opened(market: Market, event: Opened) -> None:
             market.leaving[number] = ("A1", "DMM interest priced better than the opening trade")
         elif order.is_market or terms.tif == "ioc" or number in (NYSE_BID, NYSE_OFFER):
             market.arrivals[number] = order
+            if not held and number > 0 and order.is_market and order.open < market.round_lot:
+                market.guaranteed.add(number)
 
 
 def imbalance_struck(market: Market, event: ImbalanceStruck) -> None:

@@ -64,7 +64,10 @@ class Side:
         self.sign = sign
         self.round_lot = 100
         self.queue: list[Place] = []
+        # The most that this queue could give to an order of a given reach and size, until it next changes.
+        self.supply: dict[tuple[int, int], int] = {}
         self.book: list[Place] = []
+        self.best_dbk = FAR
         self.depth: dict[int, int] = {}  # DBK shares at each key
         self.shown: dict[int, int] = {}
         self.lit: list[int] = []  # the keys that show a round lot (Q1)
@@ -74,10 +77,6 @@ class Side:
 
     def price(self, key: int) -> int | None:
         return None if key == FAR else -self.sign * key
-
-    @property
-    def best_dbk(self) -> int:
-        return self.book[0][0] if self.book else FAR
 
     def national_best(self) -> int | None:
         key = self.lit[0] if self.lit and self.lit[0] < self.best_away else self.best_away
@@ -122,6 +121,7 @@ class Side:
         if order.terms.book == "nybx":
             order.places = ((key, 0, order.stamp, order),)
             insort(self.queue, order.places[0])
+            self.supply.clear()
             return
         tier = G_TIERS if order.terms.g_order else 0
         if order.shown:
@@ -134,13 +134,18 @@ class Side:
 
     def lift(self, order: Order) -> None:
         places, order.places = order.places, ()
-        ranked = self.queue if order.terms.book == "nybx" else self.book
+        if not places:
+            return
+        if order.terms.book == "nybx":
+            del self.queue[bisect_left(self.queue, places[0])]
+            self.supply.clear()
+            return
         for place in places:
-            del ranked[bisect_left(ranked, place)]
-        if places and ranked is self.book:
-            self._count(places[0][0], -order.open, -order.shown)
+            del self.book[bisect_left(self.book, place)]
+        self._count(places[0][0], -order.open, -order.shown)
 
     def _count(self, key: int, shares: int, shown: int) -> None:
+        self.best_dbk = self.book[0][0] if self.book else FAR
         depth = self.depth.get(key, 0) + shares
         before = self.shown.get(key, 0)
         after = before + shown

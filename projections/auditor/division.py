@@ -1,6 +1,7 @@
 """M4's arithmetic: how an order's shares are divided over its ladder."""
 
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
+from itertools import accumulate
 from math import gcd
 
 # A rung is (least, size). A least of 0 marks a DBK or away rung, which takes any number of shares but
@@ -13,30 +14,49 @@ def divide(rungs: Rungs, need: int, shares: int) -> tuple[int, ...] | None:
     """The division of at most `shares` that places at least `need` and favours the earliest rungs."""
     if sum(size for _, size in rungs) < need:
         return None
-    division, left = [], shares
-    for least, size in rungs:
-        division.append(min(size, left) if left >= least else 0)
-        left -= division[-1]
-    if shares - left >= need:
-        return tuple(division)
-    # An order with no MTV of its own can take a whole unit as well as it can take one share.
-    unit = gcd(need, shares, *(size for _, size in rungs), *(least for least, _ in rungs if least > 1))
-    scaled = tuple((-(-least // unit), size // unit) for least, size in rungs)
-    found = _search(scaled, need // unit, shares // unit)
+    greedy = _greedy(rungs, shares)
+    if sum(greedy) >= need:
+        return greedy
+    unit, rungs = _in_units(rungs, need, shares)
+    found = _search(rungs, need // unit, shares // unit)
     return None if found is None else tuple(unit * part for part in found)
 
 
+@lru_cache(maxsize=256)
+def largest_total(rungs: Rungs, shares: int) -> int:
+    """The most that any division of `shares` places."""
+    rungs = tuple(rung for rung in rungs if rung[0] <= shares)
+    total = sum(_greedy(rungs, shares))
+    if total in (shares, sum(size for _, size in rungs)):
+        return total
+    unit, rungs = _in_units(rungs, shares)
+    totals = reduce(partial(_before, shares // unit), reversed(rungs), 1)
+    return unit * (totals.bit_length() - 1)
+
+
+def _greedy(rungs: Rungs, shares: int) -> tuple[int, ...]:
+    division = []
+    for least, size in rungs:
+        division.append(min(size, shares) if shares >= least else 0)
+        shares -= division[-1]
+    return tuple(division)
+
+
+def _in_units(rungs: Rungs, *amounts: int) -> tuple[int, Rungs]:
+    """Count in the largest unit that divides everything, most often a round lot. A least of 1 is no bar."""
+    unit = gcd(*amounts, *(size for _, size in rungs), *(least for least, _ in rungs if least > 1))
+    return unit, tuple((-(-least // unit), size // unit) for least, size in rungs)
+
+
+def _before(shares: int, later: int, rung: tuple[int, int]) -> int:
+    """The totals that a rung and those after it can take, as bits: bit n is set if n shares can be placed."""
+    least, size = rung[0], min(rung[1], shares + 1)
+    totals = later | _spread(later, size - least) << least if least else (1 << size) - 1 | later << size
+    return totals & (2 << shares) - 1
+
+
 def _search(rungs: Rungs, need: int, shares: int) -> list[int] | None:
-    # Bit n of totals[i] says whether the rungs from i on can take exactly n shares.
-    mask = (2 << shares) - 1
-    totals = [1]
-    for least, size in reversed(rungs):
-        later, size = totals[-1], min(size, shares + 1)
-        if least:
-            totals.append((later | _spread(later, size - least) << least) & mask)
-        else:
-            totals.append(((1 << size) - 1 | later << size) & mask)
-    totals.reverse()
+    totals = list(accumulate(reversed(rungs), partial(_before, shares), initial=1))[::-1]
     if not totals[0] >> need:
         return None
     division = []

@@ -6,8 +6,8 @@ from nybx.projections.auditor.auctions import auction_traded
 from nybx.projections.auditor.book import Order
 from nybx.projections.auditor.findings import NonsenseError, dollars
 from nybx.projections.auditor.market import Leg, Market, Taking
-from nybx.projections.auditor.plans import cross_key, reference_price
-from nybx.projections.auditor.rest import is_guaranteed, missed_sweep
+from nybx.projections.auditor.plans import cross_key
+from nybx.projections.auditor.rest import missed_sweep
 from nybx.projections.auditor.routes import away_traded, check_limit
 from nybx.projections.auditor.shares import check_recorded, fill
 from nybx.projections.auditor.taking import taking_of
@@ -68,8 +68,8 @@ def _check_cross(market: Market, taking: Taking, contra: Order, event: Traded) -
     if event.quantity < (contra.mtv or 0):
         market.report("M4", f"{contra} gets {event.quantity:,} shares, less than its MTV of {contra.mtv:,}")
     if order.working is not None and contra.working is not None:
-        sign, reference = order.sign, reference_price(market, taking.nbbo)
-        right = sign * cross_key(sign, sign * order.working, sign * contra.working, reference)
+        sign = order.sign
+        right = sign * cross_key(sign, sign * order.working, sign * contra.working, taking.reference)
         if price != right:
             market.report("M2", f"the cross price is {dollars(price)}, not {dollars(right)}")
 
@@ -94,7 +94,7 @@ def _check_dbk_fill(market: Market, taking: Taking, resting: Order, event: Trade
 
 def _check_dmm_fill(market: Market, order: Order, event: Traded) -> None:
     """A2."""
-    if not is_guaranteed(market, order):
+    if order.number not in market.guaranteed:
         market.report("A2", f"the DMM fills {order}, which is no odd lot left by an open on a quote")
     if event.price != market.last_sale:
         market.report("A2", f"the DMM fills {order} at {dollars(event.price)}, not at the last sale")

@@ -35,6 +35,7 @@ class Taking:
     mtv: int | None = None
     plan: list[Leg] | None = None  # the right one, or empty if it has none; None for a DBK order
     claimed: int = 0  # the shares that the plan says it places
+    reference: int | None = None  # what its cross prices come nearest to
     legs: list[Leg] = field(default_factory=list)
     owed_on_dbk: int = 0  # routed to DBK and not yet filled
     printed_at: int | None = None  # the price of its latest DBK print
@@ -95,7 +96,7 @@ class Market:
         self.taking: Taking | None = None
         self.auction: Auction | None = None
         self.awaits_close = False  # trading ended early, as only the DMM's `close` may make it
-        self.opening: Auction | None = None  # the open that this command has made
+        self.guaranteed: set[int] = set()  # odd-lot market orders that an open on a quote has left (A2)
         self.arrivals: dict[int, Order] = {}  # DBK orders that D2 must handle in this command
         self.leaving: dict[int, tuple[str, str]] = {}  # orders that must end in this command: rule and why
         self.spent: set[int] = set()  # displayed parts to refill
@@ -188,9 +189,11 @@ class Market:
         order.open, order.shown = open, min(shown, open)
         if open:
             side.place(order)
-        elif not order.routed and self.orders.pop(order.number, None) and order.number > 0:
-            self.withdraw(order)
-            self.order_counts[order.member] -= 1
+        elif not order.routed and order.number in self.orders:
+            del self.orders[order.number]
+            if order.number > 0:
+                self.withdraw(order)
+                self.order_counts[order.member] -= 1
 
 
 def discard(ranked: list[tuple[int, int]], entry: tuple[int, int]) -> None:

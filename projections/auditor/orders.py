@@ -1,6 +1,7 @@
 """The life of an order: entry, replace, cancel and expiry."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from msgspec.structs import asdict
 
@@ -20,7 +21,7 @@ from nybx.projections.auditor.admission import Objection
 from nybx.projections.auditor.book import Order
 from nybx.projections.auditor.findings import LEDGER
 from nybx.projections.auditor.market import Market
-from nybx.projections.auditor.rest import finish_taking, is_guaranteed, missed_plans, missed_sweep
+from nybx.projections.auditor.rest import finish_taking, missed_plans, missed_sweep
 
 # An order rejected for one of these never reached the symbol's day, so its id stays free.
 UNRECEIVED = ("unknown_symbol", "unknown_member", "market_closed")
@@ -89,7 +90,7 @@ def replaced(market: Market, event: OrderReplaced) -> None:
 
 def replace_refused(market: Market, event: ReplaceRefused) -> None:
     if order := _named(market, event):
-        fields = asdict(order.terms) | event.changes
+        fields: dict[str, Any] = asdict(order.terms) | event.changes
         # A term that only qualifies another goes with it, unless the replace names it.
         gone = {
             "expire_at": fields["tif"] != "gtt",
@@ -139,7 +140,7 @@ def _against_cancelling(market: Market, order: Order, event: OrderCancelled) -> 
         yield from missed_sweep(market, order)
         bound, last = market.bound(terms), market.last_sale
         may_pay = last is not None and (bound is None or order.sign * last <= order.sign * bound)
-        if may_pay and is_guaranteed(market, order):
+        if may_pay and order.number in market.guaranteed:
             yield "A2", f"{order} is cancelled, but the DMM should fill it at the last sale"
     else:
         yield "S3", f"{order} is cancelled as {event.reason}, which no rule calls for"

@@ -1,11 +1,12 @@
 """M2 to M5: the plan that ought to run now, worked out afresh."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from nybx.domain.terms import BUY, DBK, SELL
-from nybx.projections.auditor.book import FAR, Order
-from nybx.projections.auditor.division import divide
+from nybx.projections.auditor.book import FAR, Order, Side
+from nybx.projections.auditor.division import divide, largest_total
 from nybx.projections.auditor.findings import dollars
 from nybx.projections.auditor.market import Leg, Market, Nbbo, midpoint
 
@@ -23,7 +24,7 @@ class Rung(NamedTuple):
 class Plan(NamedTuple):
     order: Order
     legs: list[Leg]
-    counted: int
+    counted: int  # away shares that make up its MTV without being rungs
 
     @property
     def placed(self) -> int:
@@ -98,7 +99,9 @@ def plan_of(market: Market, order: Order, reference: int | None) -> Plan | None:
     elif mtv and away and _divide(home, mtv, order) is None:
         return None
     legs = _divide(home + away, max(mtv - counted, 1), order)
-    return None if legs is None else Plan(order, legs, counted)
+    if legs is None:
+        return None
+    return Plan(order, legs, counted if sum(leg.shares for leg in legs) < mtv else 0)
 
 
 def _divide(rungs: list[Rung], need: int, order: Order) -> list[Leg] | None:
@@ -116,9 +119,26 @@ def first_plan(market: Market, sign: int, reference: int | None) -> Plan | None:
     for key, _, _, order in market.sides[sign].queue:
         if key + nearest > 0:
             break
-        if plan := plan_of(market, order, reference):
+        if might_trade(order, other, -key) and (plan := plan_of(market, order, reference)):
             return plan
     return None
+
+
+def might_trade(order: Order, other: Side, reach: int) -> bool:
+    """Whether all that is within reach, counted generously, meets the MTV. It spares most ladders."""
+    home = other.supply.get((reach, order.open))
+    if home is None:
+        within = takewhile(lambda place: place[0] <= reach, other.queue)
+        rungs = tuple((contra.mtv or 1, contra.open) for *_, contra in within)
+        home = other.supply[reach, order.open] = largest_total(rungs, order.open)
+    if other.best_dbk <= reach:
+        home += sum([shares for _, shares in other.levels(reach)])
+    if not home:
+        return False
+    short = (order.mtv or 0) - home
+    if short > 0 and other.best_away < reach and not order.terms.mtv_restricted:
+        short -= sum([other.away_sizes[venue] for venue, key in other.away.items() if key < reach])
+    return short <= 0
 
 
 def right_plans(market: Market, reference: int | None) -> tuple[list[Plan], str]:

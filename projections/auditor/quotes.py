@@ -28,9 +28,17 @@ def quoted(market: Market, event: Quoted) -> None:
     bid = bids.quote(venue, event.bid, event.bid_size)
     offer = offers.quote(venue, event.ask, event.ask_size)
     # Most quotes move no best price and are beyond every NYBX order's reach, so nothing can follow from them.
-    if best_bid != bids.best_away or best_offer != offers.best_away or (market.contested and (
-        (bids.queue and bids.queue[0][0] + offer < 0) or (offers.queue and offers.queue[0][0] + bid < 0)
-    )):
+    if (
+        best_bid != bids.best_away
+        or best_offer != offers.best_away
+        or (
+            market.contested
+            and (
+                (bids.queue and bids.queue[0][0] + offer < 0)
+                or (offers.queue and offers.queue[0][0] + bid < 0)
+            )
+        )
+    ):
         market.disturbed = True
 
 

@@ -24,7 +24,8 @@ def end_command(market: Market) -> None:
         breaches += _left_over(market)
     if breaches or market.standing:
         report_once(market, breaches)
-    market.opening = None
+    if market.guaranteed:
+        market.guaranteed.clear()
     market.disturbed = False
 
 
@@ -90,12 +91,6 @@ def missed_plans(market: Market) -> Iterator[Breach]:
         plans, _ = right_plans(market, reference_price(market, nbbo))
         for plan in plans[:1]:
             yield "M1", f"missed trade: {plan.order} could have had {describe(plan.legs)}"
-
-
-def is_guaranteed(market: Market, order: Order) -> bool:
-    """A2: an odd-lot market order, straight after an open on a quote."""
-    after_quote = market.opening is not None and market.opening.held is None
-    return after_quote and order.is_market and order.open < market.round_lot and not order.elected
 
 
 def meets_dbk(market: Market, order: Order) -> bool:
@@ -188,7 +183,7 @@ def _left_over(market: Market) -> Iterator[Breach]:
 
 
 def finish_taking(market: Market) -> None:
-    """A plan or an incoming order is done: it has printed all its fills, and a plan has given what M4 says."""
+    """A plan or an incoming order is done: it has printed its fills, and taken all that it should."""
     if market.unprinted:
         market.report("T1", f"trade {market.unprinted[0].version} is not printed")
         market.unprinted.clear()
@@ -196,7 +191,8 @@ def finish_taking(market: Market) -> None:
     if taking is None:
         return
     if taking.plan is None:
-        if taking.order.working is not None and market.arrivals.pop(taking.order.number, None):
+        if taking.order.working is not None and taking.order.number in market.arrivals:
+            del market.arrivals[taking.order.number]
             for rule, detail in missed_sweep(market, taking.order):
                 market.report(rule, detail)
         return

@@ -34,7 +34,7 @@ def plan_chosen(market: Market, event: PlanChosen) -> None:
     if plan and event.counted != plan.counted:
         detail = f"{event.counted:,} away shares are counted toward the MTV of {order}, not {plan.counted:,}"
         market.report("M4", detail)
-    market.taking = Taking(order, nbbo, order.mtv, plan.legs if plan else [], event.quantity)
+    market.taking = Taking(order, nbbo, order.mtv, plan.legs if plan else [], event.quantity, reference)
 
 
 def taking_of(market: Market, order: Order) -> Taking:

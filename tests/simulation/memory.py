@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 
+from msgspec.structs import replace
+
 from nybx.domain.broker import BROKERS
-from nybx.domain.commands import BustTrade, CorrectTrade, EnrolMember
+from nybx.domain.commands import AdvanceClock, BustTrade, CorrectTrade, EnrolMember, Halt, Resume
 from nybx.domain.handler import handle, handle_dispute
 from nybx.domain.market import Market
 from nybx.domain.members import Members
@@ -24,10 +26,8 @@ class MemoryVenue:
         return self
 
     def submit(self, command):
-        if isinstance(command, EnrolMember):
-            for event in self.members.decide(command):
-                self.members.apply(event)
-                self.enrolments.append(event)
+        if not command.symbol:
+            self.submit_everywhere(command)
             return
         if command.symbol not in self.markets:
             self.markets[command.symbol] = Market(command.symbol)
@@ -40,6 +40,20 @@ class MemoryVenue:
                 handle(market, self.members, command, self.broker)
         finally:
             stream += market.collect_events()
+
+    def submit_everywhere(self, command):
+        for event in [] if isinstance(command, AdvanceClock) else self.members.decide(command):
+            self.members.apply(event)
+            if isinstance(command, EnrolMember):
+                self.enrolments.append(event)
+        for symbol, market in sorted(self.markets.items()):
+            concerned = {
+                AdvanceClock: market.clock < command.at,
+                Halt: market.state.listing,
+                Resume: market.state.listing and market.state.halt,
+            }
+            if concerned.get(type(command)):
+                self.submit(replace(command, symbol=symbol))
 
     def findings(self):
         return [

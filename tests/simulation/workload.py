@@ -1,6 +1,8 @@
 """Seeded days of every command and order type. The same seed gives the same day, in any process."""
 
 from datetime import date
+from heapq import merge
+from operator import attrgetter
 from random import Random
 
 from nybx.domain import commands
@@ -37,11 +39,29 @@ def day(seed, broker="simulated", steps=150):
     venue = MemoryVenue(broker)
     made = [commands.EnrolMember(instant(today, 3), "", name, **terms) for name, terms in MEMBERS.items()]
     venue.run(made)
-    for symbol in random.sample(sorted(FAIR_PRICES), random.randint(2, 3)):
-        for command in SymbolDay(random, venue, symbol, today).commands(steps):
-            venue.submit(command)
-            made.append(command)
-    return sorted(made, key=lambda command: command.at)
+    symbols = random.sample(sorted(FAIR_PRICES), random.randint(2, 3))
+    sources = [SymbolDay(random, venue, symbol, today).commands(steps) for symbol in symbols]
+    # The merge asks a symbol for its next command only after its last has run.
+    for command in merge(*sources, venue_wide(random, trading_hours(today)), key=attrgetter("at")):
+        venue.submit(command)
+        made.append(command)
+    return made
+
+
+def broker_of(seed):
+    """Odd seeds leave routes to late and partial reports."""
+    return "manual" if seed % 2 else "simulated"
+
+
+def venue_wide(random, hours):
+    at = random.randrange(hours.opens - 30 * MINUTE, hours.closes)
+    if random.random() < 0.15:
+        yield commands.Halt(at, "")
+        yield commands.Resume(at + 15 * MINUTE, "")
+    elif random.random() < 0.2:
+        yield commands.EnrolMember(at + 1, "", "LITE", clearing_firm="CLRY")
+    else:
+        yield commands.AdvanceClock(at, "")
 
 
 class SymbolDay:
