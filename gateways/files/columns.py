@@ -8,6 +8,7 @@ from nybx.domain.errors import InputError
 from nybx.gateways.files.spelling import Spelling, show
 
 _REMEMBERED: Final = 8_192
+_LONGEST: Final = 100
 _adapters: dict[int, tuple[Any, TypeAdapter[Any]]] = {}
 
 
@@ -22,7 +23,7 @@ class Column(dict[Any, Any]):
     def __missing__(self, written: Any) -> Any:
         value = self.validate(written)
         # True equals 1 and False equals 0 as keys, yet they are not the same to a validator.
-        if type(written) is str or (type(written) is int and written > 1):
+        if (type(written) is str and len(written) <= _LONGEST) or (type(written) is int and written > 1):
             if len(self) >= _REMEMBERED:
                 self.clear()
             self[written] = value

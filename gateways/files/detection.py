@@ -1,7 +1,6 @@
 """Tells a file's format from its content."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Final
@@ -57,8 +56,11 @@ def _detect_sheet(stored: Stored, options: ReadOptions) -> Detected:
     sheets = read_sheets(stored, options.sheet)
     found = {}
     for title, sheet in sheets.items():
-        with suppress(*([InputError] if len(sheets) > 1 else [])):
+        try:
             found[title] = _detect_text(sheet, options)
+        except InputError:
+            if len(sheets) == 1:
+                raise
     if len(found) != 1:
         fault = (
             "more than one sheet that could be read" if found else "no sheet with a session or market data"

@@ -4,6 +4,7 @@ import re
 from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Any, Final, get_args
+from unicodedata import normalize
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
@@ -27,7 +28,7 @@ def spelling_of(info: ValidationInfo) -> Spelling:
 
 def read_name(value: object) -> str:
     if isinstance(value, str):
-        name = value.strip()
+        name = value.strip() if value.isascii() else normalize("NFC", value).strip()
     elif isinstance(value, int | float | Decimal) and not isinstance(value, bool):
         name = str(_whole(read_number(value, Spelling())))
     else:
@@ -40,7 +41,7 @@ def read_name(value: object) -> str:
 
 
 def _read_symbol(value: object) -> str:
-    return " ".join(read_name(value).upper().split())
+    return " ".join(normalize("NFKC", read_name(value)).upper().split())
 
 
 def _read_venue(value: object) -> str:

@@ -18,8 +18,8 @@ _BYTE_ORDER_MARKS: Final = {
     codecs.BOM_UTF8: "utf-8",
 }
 _UNDECODABLE: Final = "\ufffd"
-# Western text has an accent here and there. Runs of such bytes are another alphabet.
-_OTHER_ALPHABET = re.compile(rb"[\x80-\xff]{3}")
+# Western text has an accent here and there. Runs of such bytes are another alphabet, or UTF-8 after all.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
 
 
 class LineError(InputError):
@@ -38,6 +38,7 @@ class Lines:
         self.name = stored.name
         self.fraction_read = 0.0
         self.notes: list[str] = []
+        self.unfinished_line: int | None = None  # the last line, if no line break ends it
 
     def batches(self) -> Iterator[tuple[int, list[str]]]:
         """Lists of lines, each with its first line's number. Every line before a fault is given."""
@@ -59,12 +60,14 @@ class Lines:
                 yield number, [rest[:-1]]
                 number += 1
             raise LineError(self.name, number, error) from None
-        if rest := rest.rstrip("\r\x1a"):  # old Windows tools end a file with Ctrl-Z
-            yield number, [rest]
+        if last := rest.rstrip("\r\x1a"):  # old Windows tools end a file with Ctrl-Z
+            self.unfinished_line = number if last == rest else None
+            yield number, [last]
 
     def _texts(self) -> Iterator[str]:
         decoder = None
-        for block, self.fraction_read in self.stored.blocks():
+        for block, fraction in self.stored.blocks():
+            self.fraction_read = fraction
             if decoder is None:
                 decoder = _Decoder(block, self.encoding, self.notes)
                 text = decoder.decode(block).lstrip("\ufeff")
@@ -92,7 +95,7 @@ class _Decoder:
         """An empty block ends the file."""
         if self._undecided:
             block = self._decide(block)
-        if self._guessed and (foreign := _OTHER_ALPHABET.search(block)):
+        if self._guessed and (foreign := _NOT_WESTERN.search(block)):
             self._encoding = "UTF-8 or Windows-1252"
             return self._decoder.decode(block[: foreign.start()]) + _UNDECODABLE
         try:
@@ -101,14 +104,13 @@ class _Decoder:
             return _UNDECODABLE
 
     def _decide(self, block: bytes) -> bytes:
-        """The first character beyond ASCII tells UTF-8 from a code page."""
+        """The first block that goes beyond ASCII tells UTF-8 from a code page."""
         pending = self._decoder.getstate()[0] + block
         if pending.isascii():
             return block
         text = codecs.getincrementaldecoder("utf-8")("replace").decode(pending, final=not block)
-        first = next((character for character in text if not character.isascii()), None)
-        self._undecided = first is None
-        if first != _UNDECODABLE:
+        self._undecided = text.isascii()
+        if self._undecided or not text.replace(_UNDECODABLE, "").isascii():
             return block
         self._guessed = True
         self._use("cp1252")

@@ -19,7 +19,7 @@ from nybx.domain.commands import (
 )
 from nybx.domain.errors import InputError
 from nybx.domain.limits import MAX_PRICE
-from nybx.domain.terms import Terms
+from nybx.domain.terms import Direction, Terms
 from nybx.domain.times import BEGINNING, SECOND
 from nybx.gateways.files import fields, taq_layouts
 from nybx.gateways.files.columns import Column
@@ -57,6 +57,7 @@ def _read_side(cell: str) -> str:
     return "buy" if cell.strip() == "1" else "sell"
 
 
+Level = tuple[Direction, int]
 Seconds = Annotated[int, BeforeValidator(_read_seconds)]
 MessageType = Annotated[int, Field(ge=_ADD, le=_HALT)]
 OrderNumber = Annotated[int, Field(ge=0, le=2**64)]
@@ -101,6 +102,7 @@ class LobsterReader(Reader[list[str]]):
             )
         spelling = spelling_for(options)
         self._table = table
+        self._queues: dict[Level, dict[str, int]] = {}  # the shares of each open order, oldest first
         self._symbol: str = Column("symbol", fields.Symbol, spelling)[symbol]
         self._midnight = day_start(Column("date", taq_layouts.Day, spelling)[str(day)])
         self._times = Column("time", Seconds, spelling)
@@ -130,17 +132,34 @@ class LobsterReader(Reader[list[str]]):
         if kind == _HALT:
             return self._change_of_state(at, self._states[price])
         order, shares = str(self._ids[number]), self._sizes[size]
+        level = self._sides[side], self._prices[price]
         if kind == _ADD:
-            terms = Terms(self._sides[side], shares, self._prices[price], "dbk")
-            return EnterOrder(at, symbol, MAKERS, order, terms)
-        if kind == _REDUCE:
-            return ReduceOrder(at, symbol, MAKERS, order, shares)
+            self._queues.setdefault(level, {})[order] = shares
+            return EnterOrder(at, symbol, MAKERS, order, Terms(level[0], shares, level[1], "dbk"))
+        in_turn = self._take_from_queue(level, order, None if kind == _DELETE else shares)
         if kind == _DELETE:
             return CancelOrder(at, symbol, MAKERS, order)
-        # The time keeps the id apart from those of another file of the same day.
-        return TakeOrder(
-            at, symbol, MAKERS, order, shares, TAKERS, f"{(at - self._midnight) // SECOND}-{line}"
-        )
+        if kind == _EXECUTE and in_turn:
+            # The time keeps the id apart from those of another file of the same day.
+            taker_id = f"{(at - self._midnight) // SECOND}-{line}"
+            return TakeOrder(at, symbol, MAKERS, order, shares, TAKERS, taker_id)
+        if kind == _EXECUTE:
+            # By D1 a trade would fill the order ahead, and leave this one on the book for good.
+            self.counts["executions out of time priority, replayed as reductions"] += 1
+        return ReduceOrder(at, symbol, MAKERS, order, shares)
+
+    def _take_from_queue(self, level: Level, order: str, shares: int | None) -> bool:
+        """Take some shares or all. False if the file has shown an order that is still ahead of this one."""
+        queue = self._queues.get(level, {})
+        if order not in queue:
+            return True
+        in_turn = next(iter(queue)) == order
+        queue[order] -= shares or queue[order]
+        if queue[order] <= 0:
+            del queue[order]
+        if not queue:
+            del self._queues[level]
+        return in_turn
 
     def _change_of_state(self, at: int, state: int) -> Command | None:
         if state == _QUOTING:

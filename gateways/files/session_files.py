@@ -51,7 +51,8 @@ class JsonReader(SessionReader[str]):
         super().__init__(lines, wanted, spelling_for(options))
 
     def records(self) -> Iterator[tuple[int, str]]:
-        return chain.from_iterable(enumerate(batch, number) for number, batch in self.lines.batches())
+        batches = self.lines.batches()
+        return chain.from_iterable(enumerate(batch, number) for number, batch in batches if any(batch))
 
     def parse(self, line: int, record: str) -> Command | None:
         try:
@@ -95,13 +96,20 @@ class TableReader(SessionReader[list[str]]):
         fields: dict[str, Any] = {name: cell for name, cell in zip(self._names, record, strict=False) if cell}
         if not any(map(str.isdigit, fields.get("at", ""))) and self._table.is_filler(record):
             return None
-        if len(record) > len(self._names):
-            self._table.check_width(record, 0)
+        if len(record) != len(self._names):
+            self._check_width(line, record)
         if fields.pop("", None):
             self._check_unnamed(record)
         if any(map("".join(record).lower().__contains__, _NULLS)):
             fields = {name: None if _is_null(name, cell) else cell for name, cell in fields.items()}
         return self._command_if_wanted(fields, self.wanted) if self.wanted else self._parser.parse(fields)
+
+    def _check_width(self, line: int, row: list[str]) -> None:
+        """People leave off empty cells, but a file that stops in mid-row may have lost an order's terms."""
+        cut_short = line == self.lines.unfinished_line and all(
+            len(earlier) >= len(self._names) for earlier in self._table.sample[:-1]
+        )
+        self._table.check_width(row, len(self._names) if cut_short else 0)
 
     def _check_unnamed(self, row: list[str]) -> None:
         """Only row numbers, to the left of every named column, may go without a heading."""

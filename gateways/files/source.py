@@ -43,7 +43,7 @@ class Source:
         return self._commands(self._reader)
 
     def by_time(self) -> Iterator[tuple[int, Command]]:
-        """The same commands in time order. A file that must be sorted is checked whole before any is given."""
+        """The same commands in time order. A file that needs sorting is first checked to its end."""
         return iter(self) if self._is_in_time_order() else self._sorted()
 
     def _new_reader(self, wanted: Wanted | None) -> Reader[Any]:
@@ -79,7 +79,8 @@ class Source:
 
         commands = iter(self)
         self._fraction_sorted = 0.0
-        for numbered, self._fraction_sorted in sort_by_time(self.name, commands):
+        for numbered, fraction in sort_by_time(self.name, commands):
+            self._fraction_sorted = fraction
             yield numbered
 
 

@@ -37,7 +37,7 @@ class Stored:
             while block := stream.read1(BLOCK):
                 unpacked += len(block)
                 packed = file.tell()
-                if swells_too_much(packed, unpacked):
+                if swells_too_much(packed, unpacked, MAX_UNPACKED_RATIO):
                     raise InputError(
                         f"unpacks to more than the limit of {MAX_UNPACKED_RATIO} times its size; "
                         "if it is sound, unpack it first"

@@ -42,7 +42,10 @@ class Table:
         for number, batch in lines.batches():
             above = max(self.header_line + 1 - number, 0)
             batch = batch[above:]
-            if '"' in "".join(batch):
+            text = "".join(batch)
+            if not text.strip(self.delimiter + " "):  # a spreadsheet may add a million empty rows
+                continue
+            if '"' in text:
                 yield self._quoted_rows(lines.name, number + above, batch)
             else:
                 rows = map(str.split, batch, repeat(self.delimiter), repeat(cells_needed))
@@ -67,7 +70,7 @@ class Table:
         if len(row) > MAX_COLUMNS:
             raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns")
         if len(row) < least:
-            raise InputError(f"has {len(row)} cells where {least} are needed: is it cut short?")
+            raise InputError(f"has only {len(row)} of its {least} cells: is it cut short?")
         if len(row) > widest or "".join(row[width:]).strip():
             raise InputError(
                 f"has {len(row)} cells where {width} are expected: "

@@ -24,11 +24,29 @@ from nybx.gateways.files.taq_layouts import LOT
 # The feeds went over from lots to shares between these days.
 _LAST_DAY_IN_LOTS: Final = date(2025, 10, 31)
 _FIRST_DAY_IN_SHARES: Final = date(2026, 1, 1)
-_NUMBERS: Final = ("time", "bid", "bid_size", "ask", "ask_size")
 _DATE_IN_NAME = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}(-?)[01][0-9]\1[0-3][0-9](?![0-9])")
 
 
+_NUMBERS: Final = ("time", "bid", "bid_size", "ask", "ask_size")
+_KINDS: Final = {
+    "date": taq_layouts.Day,
+    "symbol": fields.Symbol,
+    "suffix": taq_layouts.Code,
+    "exchange": fields.Venue,
+    "mmid": taq_layouts.Code,
+    "bid": taq_layouts.Price,
+    "bid_size": taq_layouts.Size,
+    "ask": taq_layouts.Price,
+    "ask_size": taq_layouts.Size,
+    "condition": taq_layouts.Condition,
+    "mode": taq_layouts.Mode,
+    "cancel": taq_layouts.Cancel,
+}
+
+
 class PackedTimeColumn(TimeColumn):
+    """Daily TAQ's times are HHMMSS and nine decimals."""
+
     __slots__ = ()
 
     def __missing__(self, written: Any) -> Any:
@@ -40,38 +58,33 @@ class PackedTimeColumn(TimeColumn):
 class TaqReader(Reader[list[str]]):
     def __init__(self, lines: Lines, wanted: Wanted | None, options: ReadOptions, table: Table) -> None:
         super().__init__(lines, wanted)
-        self._table, self._sizes, headings = table, options.sizes, table.headings
-        self.format = taq_layouts.layout_name(headings)
+        headings = table.headings
         try:
             places, self._unknown = taq_layouts.find_columns(headings)
-            given = _stand_ins(places, options, lines.name)
+            self._given = _stand_ins(places, options, lines.name)
         except InputError as error:
             raise LineError(lines.name, table.header_line, error) from None
-        self._width = max(headings) + 1
-        self._places, self._given = places, given
-        self._spelling = spelling_for(options, table.likely_mark({places["bid"], places["ask"]}))
+        self.format = taq_layouts.layout_name(headings)
+        self._table, self._places, self._width = table, places, max(headings) + 1
+        self._sizes = options.sizes
         self._units: set[str] = set()
 
-        packed = self.format.startswith("Daily")
-        self._times = (
-            self._column("time", taq_layouts.PackedTime, PackedTimeColumn)
-            if packed
-            else self._column("time", taq_layouts.TimeOfDay, TimeColumn)
+        spelling = spelling_for(options, table.likely_mark({places["bid"], places["ask"]}))
+        names = {
+            role: " ".join(headings[place].replace("\ufeff", "").split()) for role, place in places.items()
+        }
+        self._columns = {role: Column(names.get(role, role), kind, spelling) for role, kind in _KINDS.items()}
+        self._columns["time"] = (
+            PackedTimeColumn(names["time"], taq_layouts.PackedTime, spelling)
+            if self.format == taq_layouts.DAILY
+            else TimeColumn(names["time"], taq_layouts.TimeOfDay, spelling)
         )
-        self._bids, self._asks = (self._column(role, taq_layouts.Price) for role in ("bid", "ask"))
-        self._bid_sizes, self._ask_sizes = (
-            self._column(role, taq_layouts.Size) for role in ("bid_size", "ask_size")
-        )
-        self._days = self._column("date", taq_layouts.Day)
+        self._numbers = tuple(self._columns[role] for role in _NUMBERS)
         self._pick_numbers = itemgetter(*(places[role] for role in _NUMBERS))
-        # All else in a row takes few values between them, so it is read once for each combination.
+        # The other cells take few values between them, so each combination is read once.
         self._labels = [role for role in places if role not in _NUMBERS]
-        self._pick_labels = itemgetter(*(places[role] for role in self._labels), places["exchange"])
-        self._read_labels = lru_cache(maxsize=16_384)(self._read_labels_once)
-
-    def _column(self, role: str, kind: Any, column: type[Column] = Column) -> Column:
-        name = self._table.header[self._places[role]].strip() if role in self._places else f"--{role}"
-        return column(" ".join(name.split()), kind, self._spelling)
+        self._pick_labels = itemgetter(places["exchange"], *(places[role] for role in self._labels))
+        self._read_labels = lru_cache(maxsize=65_536)(self._read_labels_once)
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
         return self._table.rows(self.lines)
@@ -84,10 +97,11 @@ class TaqReader(Reader[list[str]]):
             if labels is None:
                 return None
             midnight, symbol, venue, unit, not_firm = labels
+            times, bids, bid_sizes, asks, ask_sizes = self._numbers
             time, bid, bid_size, ask, ask_size = self._pick_numbers(record)
-            at = midnight + self._times[time]
-            bid, bid_size = self._bids[bid], self._bid_sizes[bid_size] * unit
-            ask, ask_size = self._asks[ask], self._ask_sizes[ask_size] * unit
+            at = midnight + times[time]
+            bid, bid_size = bids[bid], bid_sizes[bid_size] * unit
+            ask, ask_size = asks[ask], ask_sizes[ask_size] * unit
         except InputError:
             if self._table.is_filler(record) or self._is_end(record):
                 return None
@@ -95,29 +109,34 @@ class TaqReader(Reader[list[str]]):
         if not_firm:
             self.counts[f"quotes read as empty because they are not firm ({not_firm})"] += 1
             return UpdateQuote(at, symbol, venue)
-        if bid_size > MAX_QUOTE_SIZE or ask_size > MAX_QUOTE_SIZE:
-            raise InputError(f"a size in lots is above the limit of {MAX_QUOTE_SIZE:,} shares: see --sizes")
+        if not (bid and 0 < bid_size <= MAX_QUOTE_SIZE):
+            bid = bid_size = self._empty_side(bid, bid_size)
+        if not (ask and 0 < ask_size <= MAX_QUOTE_SIZE):
+            ask = ask_size = self._empty_side(ask, ask_size)
         return UpdateQuote(at, symbol, venue, bid, bid_size, ask, ask_size)
 
+    def _empty_side(self, price: int, size: int) -> int:
+        if size > MAX_QUOTE_SIZE:
+            raise InputError(
+                f"a size of {size:,} shares is above the limit of {MAX_QUOTE_SIZE:,}: see --sizes"
+            )
+        if price or size:
+            self.counts["sides read as empty for want of a real price or a size"] += 1
+        return 0
+
     def _read_labels_once(self, cells: tuple[str, ...]) -> tuple[int, str, str, int, str] | None:
-        row = self._given | dict(zip(self._labels, cells, strict=False))
+        row = self._given | dict(zip(self._labels, cells[1:], strict=True))
 
-        def read(role: str, kind: Any) -> Any:
-            return self._column(role, kind).validate(row[role]) if role in row else ""
+        def read(role: str) -> Any:
+            return self._columns[role][row[role]] if role in row else ""
 
-        symbol = read("symbol", fields.Symbol)
-        if suffix := read("suffix", taq_layouts.Code):
-            symbol = self._column("suffix", fields.Symbol).validate(f"{symbol} {suffix}")
+        symbol = self._columns["symbol"][f"{read('symbol')} {read('suffix')}"]
         if self.wanted and not self.wanted(symbol):
             return None
-        day, venue = self._days[row["date"]], read("exchange", fields.Venue)
-        if venue == "ADF" and (mmid := read("mmid", taq_layouts.Code)):
-            venue = self._column("mmid", fields.Venue).validate(f"{venue}:{mmid}")
-        not_firm = (
-            read("condition", taq_layouts.Condition)
-            or read("mode", taq_layouts.Mode)
-            or read("cancel", taq_layouts.Cancel)
-        )
+        day, venue = read("date"), read("exchange")
+        if venue == "ADF" and read("mmid"):
+            venue = self._columns["exchange"][f"ADF:{read('mmid')}"]
+        not_firm = read("condition") or read("mode") or read("cancel")
         return day_start(day), symbol, venue, self._unit_on(day), not_firm
 
     def _unit_on(self, day: date) -> int:
@@ -137,7 +156,8 @@ class TaqReader(Reader[list[str]]):
         return (pick(row) for _, row in self._table.rows(self.lines, last + 1) if last < len(row))
 
     def time_of(self, stamp: Any) -> int:
-        at: int = day_start(self._days[self._given.get("date") or stamp[1]]) + self._times[stamp[0]]
+        day = self._columns["date"][self._given.get("date") or stamp[1]]
+        at: int = day_start(day) + self._columns["time"][stamp[0]]
         return at
 
     def notes(self) -> list[str]:

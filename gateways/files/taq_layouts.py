@@ -7,11 +7,12 @@ from typing import Annotated, Any, Final
 from pydantic import BeforeValidator, Field, StringConstraints, ValidationInfo
 
 from nybx.domain.errors import InputError
-from nybx.domain.limits import MAX_QUOTE_SIZE
+from nybx.domain.limits import MAX_NAME_LENGTH, MAX_QUOTE_SIZE
 from nybx.gateways.files.dates import read_date, read_time_of_day
 from nybx.gateways.files.fields import read_count, read_price, spelling_of
 from nybx.gateways.files.spelling import show, squeeze
 
+DAILY: Final = "Daily TAQ quotes"
 LOT: Final = 100
 NO_OFFER: Final = 2**31 - 1  # 214748.3647
 
@@ -56,22 +57,23 @@ def find_columns(headings: dict[int, str]) -> tuple[dict[str, int], list[str]]:
         if role and places.setdefault(role, place) != place:
             raise InputError(f"{show(headings[places[role]])} and {show(heading)} are the same column")
     unknown = [heading for heading in headings.values() if squeeze(heading) not in HEADINGS]
-    absent = [heading for heading, role in _ROLES.items() if role not in places]
+    if missing := [role for role in _REQUIRED if role not in places]:
+        others = f"; unknown columns: {', '.join(map(show, unknown[:10]))}" if unknown else ""
+        raise InputError(f"looks like TAQ, but a quote file needs a column for {', '.join(missing)}{others}")
+    # A misspelt condition or suffix would change what the rows mean. But `mid` is no misspelt `mmid`.
+    absent = [heading for heading, role in _ROLES.items() if role not in (*places, "mmid")]
     for heading in unknown:
         if close := get_close_matches(squeeze(heading)[:40], absent, n=1, cutoff=0.75):
             raise InputError(
                 f"unknown column {show(heading)}; is it the quote's {_ROLES[close[0]]}, misspelt?"
             )
-    if missing := [role for role in _REQUIRED if role not in places]:
-        others = f"; unknown columns: {', '.join(map(show, unknown[:10]))}" if unknown else ""
-        raise InputError(f"looks like TAQ, but a quote file needs a column for {', '.join(missing)}{others}")
     return places, unknown
 
 
 def layout_name(headings: dict[int, str]) -> str:
     words = set(map(squeeze, headings.values()))
     if words & {"offerprice", "quotecondition"}:
-        return "Daily TAQ quotes"
+        return DAILY
     return "Monthly TAQ quotes" if words & {"ofr", "mode"} else "WRDS TAQ quotes"
 
 
@@ -124,7 +126,7 @@ TimeOfDay = Annotated[int, BeforeValidator(read_time_of_day)]
 PackedTime = Annotated[int, BeforeValidator(_read_packed_time)]
 Price = Annotated[int, _or_zero(read_price)]
 Size = Annotated[int, Field(ge=0, le=MAX_QUOTE_SIZE), _or_zero(read_count)]
-Code = Annotated[str, StringConstraints(max_length=16), BeforeValidator(_code)]
+Code = Annotated[str, StringConstraints(max_length=MAX_NAME_LENGTH), BeforeValidator(_code)]
 # Each of these is the reason why a quote cannot be traded with, or empty.
 Condition = Annotated[str, BeforeValidator(_not_firm_condition)]
 Mode = Annotated[str, BeforeValidator(_not_firm_mode)]

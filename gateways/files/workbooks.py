@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import cache
 from io import BytesIO
 from itertools import islice
-from typing import Any
+from typing import Any, NoReturn
 
 from nybx.domain.errors import InputError
 from nybx.gateways.files import limits
@@ -50,10 +50,12 @@ def _check_archive(content: bytes) -> None:
 
 
 def _check_size(packed: int, unpacked: int) -> None:
-    if unpacked > limits.MAX_WORKBOOK_BYTES or limits.swells_too_much(packed, unpacked):
+    if unpacked > limits.MAX_WORKBOOK_BYTES or limits.swells_too_much(
+        packed, unpacked, limits.MAX_WORKBOOK_RATIO
+    ):
         raise InputError(
             f"unpacks to more than the limit of {limits.MAX_WORKBOOK_BYTES >> 20} MiB, or of "
-            f"{limits.MAX_UNPACKED_RATIO} times its size: save it as CSV"
+            f"{limits.MAX_WORKBOOK_RATIO} times its size: save it as CSV"
         )
 
 
@@ -68,42 +70,49 @@ def _copy_sheets(name: str, content: bytes, wanted: str | None, stack: ExitStack
     def cells(title: str, *, results: bool) -> Iterator[Any]:
         sheet = book(results=results)[title]
         sheet.reset_dimensions()  # some programs state them wrongly
-        yield from sheet.iter_rows(max_col=None)
+        yield from sheet.iter_rows()
 
-    sheets = book(results=False).worksheets
+    copies, written = {}, 0
+    for title in _titles(book(results=False).worksheets, wanted):
+        copies[title] = Stored(name)
+        with copies[title].path.open("w", encoding="utf-8-sig", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            for row in _rows(name, title, cells(title, results=False), cells(title, results=True)):
+                # One long string may be shared by any number of cells.
+                written += writer.writerow(row)
+                _check_size(len(content), written)
+    return copies
+
+
+def _titles(sheets: list[Any], wanted: str | None) -> list[str]:
     if wanted is None:
-        titles = [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
-    elif not (titles := [sheet.title for sheet in sheets if sheet.title.lower() == wanted.lower()]):
-        raise InputError(
-            f"has no sheet {show(wanted)}, only {', '.join(show(each.title) for each in sheets)}"
-        )
-    return {title: _copy(name, cells(title, results=False), cells(title, results=True)) for title in titles}
+        if len(sheets) > limits.MAX_WORKBOOK_SHEETS:
+            raise InputError(f"has more than {limits.MAX_WORKBOOK_SHEETS} sheets: name one with --sheet")
+        return [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
+    if titles := [sheet.title for sheet in sheets if sheet.title.lower() == wanted.lower()]:
+        return titles[:1]
+    raise InputError(f"has no sheet {show(wanted)}, only {', '.join(show(sheet.title) for sheet in sheets)}")
 
 
-def _copy(name: str, rows: Iterator[Any], results: Iterator[Any]) -> Stored:
+def _rows(name: str, title: str, rows: Iterator[Any], results: Iterator[Any]) -> Iterator[list[str]]:
     """`results` is the same sheet with values for formulas. It is opened only if there are any."""
-    copy, results_read = Stored(name), 0
-    with copy.path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        for number, row in enumerate(rows, 1):
-            if number > limits.MAX_WORKBOOK_ROWS or len(row) > limits.MAX_COLUMNS:
-                bounds = f"{limits.MAX_WORKBOOK_ROWS:,} rows and {limits.MAX_COLUMNS:,} columns"
-                raise LineError(name, number, f"is beyond the limits of {bounds}")
-            if formulas := [place for place, cell in enumerate(row) if cell.data_type == "f"]:
-                row, results_read = next(islice(results, number - results_read - 1, None)), number
-                if any(row[place].value is None and row[place].data_type == "n" for place in formulas):
-                    raise LineError(
-                        name, number, "has a formula with no saved result: open and save it again"
-                    )
-            texts = [_text(cell.value) for cell in row]
-            if sum(map(len, texts)) > limits.MAX_LINE_LENGTH:
-                raise LineError(
-                    name, number, f"is longer than the limit of {limits.MAX_LINE_LENGTH:,} characters"
-                )
-            writer.writerow(texts)
-            if number % 64 == 0:  # one long string may be shared by any number of cells
-                _check_size(limits.MAX_WORKBOOK_BYTES, file.tell())
-    return copy
+
+    def refuse(cause: str) -> NoReturn:
+        raise LineError(name, number, f"this row of the sheet {show(title)} {cause}")
+
+    results_read = 0
+    for number, row in enumerate(rows, 1):
+        if number > limits.MAX_WORKBOOK_ROWS:
+            refuse(f"is beyond the limit of {limits.MAX_WORKBOOK_ROWS:,} rows")
+        if len(row) > limits.MAX_COLUMNS:
+            refuse(f"has more than the limit of {limits.MAX_COLUMNS:,} columns")
+        if formulas := [place for place, cell in enumerate(row) if cell.data_type == "f"]:
+            row, results_read = next(islice(results, number - results_read - 1, None)), number
+            if any(row[place].value is None and row[place].data_type == "n" for place in formulas):
+                refuse("has a formula with no saved result: open the workbook and save it again")
+        if sum(len(cell.value) for cell in row if isinstance(cell.value, str)) > limits.MAX_LINE_LENGTH:
+            refuse(f"is longer than the limit of {limits.MAX_LINE_LENGTH:,} characters")
+        yield [_text(cell.value) for cell in row]
 
 
 def _text(value: object) -> str:
