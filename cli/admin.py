@@ -1,0 +1,127 @@
+"""One command at a time: members, listings, halts and single orders."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from nybx.cli.options import DEFAULT_LEDGER, LedgerOption, SymbolArgument
+from nybx.cli.output import say
+from nybx.cli.run import BrokerOption
+from nybx.cli.writing import submit_fields
+
+AtOption = Annotated[
+    str | None, typer.Option("--at", metavar="TIME", help="[default: the ledger's own time]")
+]
+_AnySymbol = Annotated[str | None, typer.Argument(metavar="[SYMBOL]", help="[default: every symbol]")]
+_Member = Annotated[str, typer.Option("--member", metavar="MEMBER", help="Whose order it is.")]
+_Price = Annotated[str | None, typer.Option(metavar="DOLLARS")]
+_Shares = Annotated[str | None, typer.Option(metavar="SHARES")]
+
+
+def enrol(
+    member: Annotated[str, typer.Argument(metavar="MEMBER")],
+    clearing_firm: Annotated[str | None, typer.Option(metavar="FIRM", help="[default: itself]")] = None,
+    sponsor: Annotated[
+        str | None, typer.Option(metavar="MEMBER", help="It clears through this member.")
+    ] = None,
+    dmm: Annotated[bool, typer.Option("--dmm", help="It is a designated market maker.")] = False,
+    nybx_access: Annotated[bool, typer.Option(help="It may use the dark book.")] = True,
+    at: AtOption = None,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+) -> None:
+    """Enrol a member, or change its standing."""
+    fields = {"member": member, "clearing_firm": clearing_firm, "sponsor": sponsor, "dmm": dmm}
+    submit_fields(ledger, {"type": "member", **fields, "nybx_access": str(nybx_access)}, at)
+    say(f"{member} is enrolled")
+
+
+def list_symbol(
+    symbol: SymbolArgument,
+    previous_close: Annotated[str, typer.Option(metavar="DOLLARS")],
+    round_lot: _Shares = "100",
+    auctions: Literal["automatic", "manual"] = "automatic",
+    dmm: Annotated[str | None, typer.Option(metavar="MEMBER", help="Whose account is the DMM's.")] = None,
+    at: AtOption = None,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+) -> None:
+    """List a symbol."""
+    fields = {"previous_close": previous_close, "round_lot": round_lot, "auctions": auctions, "dmm": dmm}
+    submit_fields(ledger, {"type": "list", "symbol": symbol, **fields}, at)
+
+
+def halt(
+    symbol: _AnySymbol = None,
+    kind: Literal["halt", "pause", "suspension"] = "halt",
+    at: AtOption = None,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+    broker: BrokerOption = "simulated",
+) -> None:
+    """Halt a symbol, or all."""
+    submit_fields(ledger, {"type": "halt", "symbol": symbol, "kind": kind}, at, broker)
+
+
+def resume(
+    symbol: _AnySymbol = None,
+    price: Annotated[str | None, typer.Option(metavar="DOLLARS", help="The DMM's reopening price.")] = None,
+    at: AtOption = None,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+    broker: BrokerOption = "simulated",
+) -> None:
+    """Reopen a halted symbol, or all."""
+    submit_fields(ledger, {"type": "resume", "symbol": symbol, "price": price}, at, broker)
+
+
+def order(
+    symbol: SymbolArgument,
+    side: Annotated[
+        str, typer.Argument(metavar="SIDE", help="buy, sell, sell_short, buy_minus or sell_plus.")
+    ],
+    quantity: Annotated[str, typer.Argument(metavar="SHARES")],
+    member: _Member,
+    order_id: Annotated[str, typer.Option("--id", metavar="ID", help="The member's id for it.")],
+    price: _Price = None,
+    book: Literal["nybx", "dbk"] = "nybx",
+    tif: Literal["day", "gtt", "ioc", "opening", "closing", "closing_offset"] = "day",
+    mtv: _Shares = None,
+    peg: Literal["midpoint", "primary", "market"] | None = None,
+    term: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="Any other field of a session file's order."),
+    ] = None,
+    at: AtOption = None,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+    broker: BrokerOption = "simulated",
+) -> None:
+    """Enter one order."""
+    named = {"type": "order", "symbol": symbol, "id": order_id, "member": member}
+    fields = {
+        **named,
+        "side": side,
+        "quantity": quantity,
+        "price": price,
+        "book": book,
+        "tif": tif,
+        "mtv": mtv,
+        "peg": peg,
+    }
+    for name, equals, value in (each.partition("=") for each in term or ()):
+        if not equals or name in fields or name == "at":
+            raise typer.BadParameter(
+                "it is NAME=VALUE, for a field with no option of its own", param_hint="--term"
+            )
+        fields[name] = value
+    submit_fields(ledger, fields, at, broker)
+
+
+def cancel(
+    symbol: SymbolArgument,
+    order_id: Annotated[str, typer.Argument(metavar="ID")],
+    member: _Member,
+    error: Annotated[bool, typer.Option("--error", help="It corrects an error (A5).")] = False,
+    at: AtOption = None,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+    broker: BrokerOption = "simulated",
+) -> None:
+    """Cancel one order."""
+    fields = {"type": "cancel", "symbol": symbol, "id": order_id, "member": member, "error": error}
+    submit_fields(ledger, fields, at, broker)

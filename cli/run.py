@@ -1,0 +1,114 @@
+"""`nybx run`, its progress bar and its summary."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from nybx.cli import read_options
+from nybx.cli.options import DEFAULT_LEDGER, LedgerOption
+from nybx.cli.output import say
+
+if TYPE_CHECKING:
+    from nybx.gateways.runs.summary import Summary
+    from nybx.store.shares import Share
+
+BrokerOption = Annotated[
+    Literal["simulated", "manual"],
+    typer.Option(help="Fill every away route at once, or wait for its report."),
+]
+
+
+def run(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Sessions, TAQ quotes, LOBSTER messages.")
+    ],
+    ledger: LedgerOption = DEFAULT_LEDGER,
+    broker: BrokerOption = "simulated",
+    enrol: Annotated[
+        bool, typer.Option("--enrol", help="List unknown symbols and enrol unknown members.")
+    ] = False,
+    workers: Annotated[int, typer.Option(min=1, max=256, help="Spread the symbols over processes.")] = 1,
+    share: Annotated[
+        str, typer.Option(metavar="I/N", help="Take one share of the symbols, as a host of N.")
+    ] = "1/1",
+    encoding: read_options.Encoding = None,
+    date_order: read_options.DateOrder = None,
+    decimal_mark: read_options.DecimalMark = None,
+    sizes: read_options.Sizes = None,
+    symbol: read_options.Symbol = None,
+    date: read_options.Date = None,
+    sheet: read_options.Sheet = None,
+) -> None:
+    """Run session files and market data, merged by time.
+
+    A run that stopped, for any reason, goes on from where it was when given again.
+    """
+    from nybx.gateways.files import ReadOptions
+    from nybx.gateways.runs.feeding import Run
+    from nybx.gateways.runs.running import run_files
+
+    options = ReadOptions(encoding, date_order, decimal_mark, sizes, symbol, date, sheet)
+    with _progress_bar() as progress:
+        summary = run_files(ledger, Run(files, broker, enrol, options, _read_share(share)), workers, progress)
+    for line in summary_lines(summary):
+        say(line)
+
+
+def _read_share(text: str) -> "Share":
+    from nybx.store.shares import Share
+
+    number, _, of = text.partition("/")
+    if not (number.isdecimal() and of.isdecimal() and len(text) < 12 and 1 <= int(number) <= int(of)):
+        raise typer.BadParameter("it is written as 2/3, for the second of three hosts", param_hint="--share")
+    return Share(int(number), int(of))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None]]:
+    if not sys.stderr.isatty():
+        yield lambda fraction: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, refresh_per_second=5) as bar:
+        task = bar.add_task("Running", total=1.0)
+        yield lambda fraction: bar.update(task, completed=fraction)
+
+
+def summary_lines(summary: "Summary") -> Iterator[str]:
+    for file in summary.files:
+        before = f", after {file.already:,} already recorded" if file.already else ""
+        done = (
+            f"{file.recorded:,} commands{before}" if file.recorded or not file.already else "already recorded"
+        )
+        yield f"{file.name} ({file.format}): {done}"
+        yield from (f"  {note}" for note in file.notes)
+    if not summary.commands:
+        yield "Nothing changed."
+        return
+    yield (
+        f"Recorded {summary.events:,} events: {summary.orders:,} orders accepted, {summary.routes:,} routes, "
+        f"{summary.trades:,} trades of {summary.shares:,} shares."
+    )
+    if summary.new_symbols:
+        yield f"Listed, with no previous close: {_some(summary.new_symbols)}"
+    if summary.new_members:
+        yield f"Enrolled: {_some(summary.new_members)}"
+    for reason, count in summary.rejections.most_common():
+        yield f"Rejected {count:,} order{'s' * (count != 1)}: {reason}"
+    for (kind, reason), count in summary.refusals.most_common():
+        yield f"Refused {count:,} {kind}{'s' * (count != 1)}: {reason}"
+    if summary.unlisted:
+        yield f"Not listed, so nothing traded in: {_some(summary.unlisted)}"
+    if summary.unlisted or summary.rejections["unknown_member"]:
+        yield "To list symbols and enrol members as they appear, run again with --enrol and a new --ledger."
+
+
+def _some(names: Iterable[str]) -> str:
+    ordered = sorted(names)
+    return ", ".join(ordered[:10]) + (f" and {len(ordered) - 10:,} more" if len(ordered) > 10 else "")

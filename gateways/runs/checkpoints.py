@@ -1,0 +1,112 @@
+"""How much of a file a ledger already holds.
+
+A file is known by its commands, not by its name or its bytes, so it may be mended, moved, saved in another
+format or added to between two runs.
+"""
+
+from collections.abc import Callable, Iterator
+from hashlib import sha256
+from itertools import islice
+from pathlib import Path
+
+import msgspec
+
+from nybx.domain.commands import Command, EnrolMember
+from nybx.domain.errors import InputError
+from nybx.domain.events.venue import FileProgressed
+from nybx.gateways.files import ReadOptions, Source, open_source
+from nybx.store.ledger import Ledger
+from nybx.store.shares import Share
+from nybx.store.venue import Venue
+
+Numbered = Iterator[tuple[int, Command]]
+
+_encode_lines = msgspec.json.Encoder().encode_lines
+
+
+class Bookmark:
+    """A place in one share of a file's commands. `rest` gives those after it."""
+
+    def __init__(self, source: Source, stream: str, by_time: bool) -> None:
+        self.source, self.stream, self.by_time = source, stream, by_time
+        self.rest: Numbered = source.by_time() if by_time else iter(source)
+        self.count = 0
+        self.only_members = True
+        self.taken: list[Command] = []  # run, but not yet counted
+        self._hash = sha256()
+
+    def note(self, venue: Venue) -> None:
+        """Record the place, to commit together with the events of the commands up to it."""
+        if self.taken:
+            at, name = self.taken[-1].at, Path(self.source.name).name
+            self._count_taken()
+            venue.record(self.stream, FileProgressed, at, name, self.count, self.digest(), self.by_time)
+
+    def skip_to(self, count: int) -> None:
+        while self.count < count:
+            self.taken += [command for _, command in islice(self.rest, min(count - self.count, 5_000))]
+            if not self.taken:
+                return
+            self.only_members = self.only_members and all(type(each) is EnrolMember for each in self.taken)
+            self._count_taken()
+
+    def digest(self) -> str:
+        return self._hash.hexdigest()[:32]
+
+    def _count_taken(self) -> None:
+        self._hash.update(_encode_lines(self.taken))
+        self.count += len(self.taken)
+        self.taken.clear()
+
+
+def open_bookmarked(ledger: Ledger, path: Path, options: ReadOptions, share: Share, merged: bool) -> Bookmark:
+    """Open a file after the commands that the ledger already holds."""
+
+    def open_share(part: Share) -> Source:
+        return open_source(path, options, part.holds if part.of > 1 else None)
+
+    source = open_share(share)
+    prefix = f"file:{sha256(msgspec.json.encode(source.first())).hexdigest()[:16]}:"
+    bookmark = _resume(ledger, source, f"{prefix}{share}", merged)
+    divisions = {int(stream.rpartition("/")[2]) for stream in ledger.heads() if stream.startswith(prefix)}
+    for workers in sorted(divisions - {share.of}):
+        if _finished_by(workers, ledger, prefix, open_share):
+            bookmark.skip_to(2**63)
+            break
+    return bookmark
+
+
+def _resume(ledger: Ledger, source: Source, stream: str, by_time: bool) -> Bookmark:
+    """The furthest checkpoint whose commands are this file's. Other files may start as it does."""
+    checkpoints = [event for event in ledger.events(stream) if isinstance(event, FileProgressed)]
+    best: FileProgressed | None = None
+    for order in sorted({checkpoint.by_time for checkpoint in checkpoints}):
+        reading = Bookmark(source, stream, order)
+        for checkpoint in sorted(checkpoints, key=lambda each: each.commands):
+            if checkpoint.by_time == order and _leads_to(reading, checkpoint):
+                best = checkpoint if best is None or checkpoint.commands >= best.commands else best
+        if best and best.commands == max(checkpoint.commands for checkpoint in checkpoints) == reading.count:
+            return reading
+    bookmark = Bookmark(source, stream, best.by_time if best else by_time)
+    bookmark.skip_to(best.commands if best else 0)
+    return bookmark
+
+
+def _leads_to(reading: Bookmark, checkpoint: FileProgressed) -> bool:
+    try:
+        reading.skip_to(checkpoint.commands)
+    except InputError:
+        return False  # the run itself reports a bad line, once it has recorded those before
+    return (reading.count, reading.digest()) == (checkpoint.commands, checkpoint.digest)
+
+
+def _finished_by(workers: int, ledger: Ledger, prefix: str, open_share: Callable[[Share], Source]) -> bool:
+    """Whether a run with another number of workers recorded it all. Half of it cannot be divided anew."""
+    shares = [Share(number, workers) for number in range(1, workers + 1)]
+    bookmarks = [_resume(ledger, open_share(share), f"{prefix}{share}", False) for share in shares]
+    if all(bookmark.only_members for bookmark in bookmarks):
+        return False
+    if any(next(bookmark.rest, None) for bookmark in bookmarks):
+        name = bookmarks[0].source.name
+        raise InputError(f"{name} was begun with --workers {workers}; finish it with the same number")
+    return True

@@ -1,0 +1,73 @@
+"""What a run recorded."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from nybx.domain.events.base import Event
+from nybx.domain.events.day import CommandRefused
+from nybx.domain.events.orders import CancelRefused, OrderAccepted, OrderRejected, ReplaceRefused
+from nybx.domain.events.trading import Routed, Traded
+from nybx.domain.market import symbol_of
+
+_COUNTED = {OrderAccepted, OrderRejected, CancelRefused, ReplaceRefused, CommandRefused, Routed, Traded}
+
+
+@dataclass
+class FileSummary:
+    name: str
+    format: str
+    recorded: int = 0  # commands
+    already: int = 0  # commands that an earlier run recorded
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Summary:
+    files: list[FileSummary] = field(default_factory=list)
+    events: int = 0
+    orders: int = 0  # accepted
+    trades: int = 0
+    shares: int = 0
+    routes: int = 0
+    rejections: Counter[str] = field(default_factory=Counter)  # orders, by reason
+    refusals: Counter[tuple[str, str]] = field(default_factory=Counter)  # other commands, by type and reason
+    unlisted: set[str] = field(default_factory=set)  # symbols that had commands but were never listed
+    new_symbols: set[str] = field(default_factory=set)  # what `enrol` added
+    new_members: set[str] = field(default_factory=set)
+
+    @property
+    def commands(self) -> int:
+        return sum(file.recorded for file in self.files)
+
+    def count(self, streams: Mapping[str, Sequence[Event]]) -> None:
+        for events in (events for stream, events in streams.items() if symbol_of(stream)):
+            self.events += len(events)
+            for event in [event for event in events if type(event) in _COUNTED]:
+                if isinstance(event, OrderAccepted):
+                    self.orders += 1
+                elif isinstance(event, Traded):
+                    self.trades += 1
+                    self.shares += event.quantity
+                elif isinstance(event, Routed):
+                    self.routes += 1
+                elif isinstance(event, OrderRejected):
+                    self.rejections[event.reason] += 1
+                elif isinstance(event, CommandRefused):
+                    self.refusals[event.type, event.reason] += 1
+                elif isinstance(event, CancelRefused | ReplaceRefused):
+                    self.refusals[
+                        "cancel" if isinstance(event, CancelRefused) else "replace", event.reason
+                    ] += 1
+
+    def add(self, other: "Summary") -> None:
+        """Take in another worker's share of the same run."""
+        for mine, theirs in zip(self.files, other.files, strict=False):
+            mine.recorded += theirs.recorded
+            mine.already += theirs.already
+            mine.notes += [note for note in theirs.notes if note not in mine.notes]
+        self.files += other.files[len(self.files) :]
+        for name in ("events", "orders", "trades", "shares", "routes", "rejections", "refusals"):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        for name in ("unlisted", "new_symbols", "new_members"):
+            getattr(self, name).update(getattr(other, name))

@@ -1,0 +1,241 @@
+"""The audit database: a disposable projection of the ledger, brought up to date before every use."""
+
+import logging
+import sqlite3
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Final, Self
+
+from nybx.domain.errors import LedgerError
+from nybx.domain.events.base import Event
+from nybx.domain.events.venue import MemberEnrolled
+from nybx.domain.market import symbol_of
+from nybx.domain.members import MEMBERS_STREAM
+from nybx.domain.times import BEGINNING, format_time
+from nybx.projections import schema
+from nybx.projections.order_rows import Columns
+from nybx.projections.projector import Projector
+from nybx.projections.report import Report
+from nybx.projections.statements import STATEMENTS
+from nybx.store.codec import Head
+from nybx.store.ledger import Ledger
+
+AUDIT_FILE: Final = "audit.db"
+EVENTS_PER_COMMIT: Final = 20_000
+_PATIENCE_SECONDS: Final = 300
+
+log = logging.getLogger("nybx")
+
+
+class AuditDatabase:
+    """Any number of processes may catch one up at once: rows and positions commit together."""
+
+    def __init__(self, ledger: Ledger, path: Path | None = None) -> None:
+        self.ledger = ledger
+        self.path = path or ledger.folder / AUDIT_FILE
+        self._projectors: dict[str, Projector] = {}
+        with self._explained():
+            self.connection = self._connect()
+
+    @classmethod
+    def current(cls, ledger: Ledger) -> Self:
+        """The ledger's audit database, holding everything that the ledger held when this was called."""
+        audit = cls(ledger)
+        audit.catch_up()
+        return audit
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def select(self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = (), brief: str = "") -> Report:
+        """Run one of our own queries. Damage that only shows now is mended too."""
+        with self._explained():
+            try:
+                cursor = self.connection.execute(sql, parameters)
+                rows = cursor.fetchall()
+            except sqlite3.DatabaseError as error:
+                self._recover(error)
+                cursor = self.connection.execute(sql, parameters)
+                rows = cursor.fetchall()
+        return Report([column[0] for column in cursor.description], rows, brief.split())
+
+    def catch_up(self, heads: Mapping[str, Head] | None = None) -> None:
+        """Project up to these heads, or the ledger's. One that is missing, foreign or corrupt is rebuilt."""
+        with self._explained():
+            try:
+                self._catch_up(heads)
+            except sqlite3.DatabaseError as error:
+                self._recover(error)
+
+    def rebuild(self) -> None:
+        with self._explained():
+            try:
+                with self._writing():
+                    self._reset()
+            except sqlite3.DatabaseError as error:
+                self._recover(error)
+        self.catch_up()
+
+    def positions(self) -> dict[str, Head] | None:
+        """How far each stream is projected. None if the tables are absent or of another version."""
+        if self.connection.execute("PRAGMA user_version").fetchone()[0] != schema.fingerprint():
+            return None
+        rows = self.connection.execute("SELECT stream, version, digest FROM positions")
+        try:
+            return {stream: Head(int(version), bytes.fromhex(digest)) for stream, version, digest in rows}
+        except (TypeError, ValueError):
+            return None
+
+    def strays(self, positions: Mapping[str, Head], heads: Mapping[str, Head]) -> list[str]:
+        """The streams whose position is not an event of this ledger."""
+        return [
+            stream
+            for stream, position in positions.items()
+            if position != heads.get(stream) and position != self.ledger.head(stream, position.version)
+        ]
+
+    def _catch_up(self, heads: Mapping[str, Head] | None) -> None:
+        heads = self.ledger.heads() if heads is None else heads
+        targets = {
+            name: head.version for name, head in heads.items() if symbol_of(name) or name == MEMBERS_STREAM
+        }
+        positions, waiting_since = self.positions(), time.monotonic()
+        usable = positions is not None and not self.strays(positions, heads)
+        while not usable or positions is None or _behind(positions, targets):
+            try:
+                with self._writing(patient=False):
+                    # Another process may have got there first, so look again now that we hold the lock.
+                    positions = self.positions()
+                    if positions is None or (not usable and self.strays(positions, heads)):
+                        if positions:
+                            log.warning(
+                                "%s is not this ledger's, or is ahead of it; rebuilding it", self.path
+                            )
+                        positions = self._reset()
+                    self._project_some(positions, targets)
+                usable, waiting_since = True, time.monotonic()
+            except sqlite3.OperationalError as error:
+                if not _is_busy(error) or time.monotonic() - waiting_since > _PATIENCE_SECONDS:
+                    raise
+                positions = self.positions()
+
+    def _project_some(self, positions: dict[str, Head], targets: Mapping[str, int]) -> None:
+        budget = EVENTS_PER_COMMIT
+        for stream in _behind(positions, targets):
+            start = positions.get(stream, Head())
+            until = self._command_boundary(stream, start.version, budget, targets[stream])
+            for events, head in self.ledger.pages(stream, start, until):
+                self.write(stream, events, head)
+                positions[stream] = head
+            if positions.get(stream, Head()).version != until:
+                raise self.ledger.records.damaged(f"event {until} of {stream} is missing")
+            budget -= until - start.version
+            if budget <= 0:
+                return
+
+    def _command_boundary(self, stream: str, start: int, budget: int, target: int) -> int:
+        """Where to stop, so that no reader ever sees half a command."""
+        beyond = self.ledger.event(stream, start + budget + 1) if start + budget < target else None
+        return beyond.command - 1 if beyond and start < beyond.command - 1 < target else target
+
+    def write(self, stream: str, events: Sequence[Event], head: Head) -> None:
+        """Write the rows of the events that follow a stream's position, and its new position."""
+        if symbol := symbol_of(stream):
+            rows = self.projector(symbol, events[0].version - 1).project(events)
+        else:
+            rows = {
+                "members": [_member_columns(event) for event in events if isinstance(event, MemberEnrolled)]
+            }
+        rows["positions"] = [(stream, head.version, head.digest.hex())]
+        for name, statement in STATEMENTS.items():
+            if rows.get(name):
+                self.connection.executemany(statement, rows[name])
+
+    def projector(self, symbol: str, version: int) -> Projector:
+        projector = self._projectors.get(symbol)
+        if projector is None or projector.market.version != version:
+            projector = self._projectors[symbol] = Projector(self.ledger.market(symbol, version))
+        return projector
+
+    def _connect(self) -> sqlite3.Connection:
+        return sqlite3.connect(self.path, _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
+
+    @contextmanager
+    def _writing(self, patient: bool = True) -> Iterator[None]:
+        """A waiter that is not patient gives up soon, to see whether the holder has done its work for it."""
+        execute = self.connection.execute
+        execute(f"PRAGMA busy_timeout = {_PATIENCE_SECONDS * 1000 if patient else 20}")
+        try:
+            execute("PRAGMA journal_mode = WAL")
+            execute("PRAGMA synchronous = NORMAL")  # a lost commit is only projected again
+            execute("PRAGMA cache_size = -32000")
+            execute("BEGIN IMMEDIATE")
+        finally:
+            execute(f"PRAGMA busy_timeout = {_PATIENCE_SECONDS * 1000}")
+        try:
+            yield
+            execute("COMMIT")
+        except BaseException:
+            self._projectors.clear()
+            self.connection.rollback()
+            raise
+
+    def _reset(self) -> dict[str, Head]:
+        from sqlite_utils import Database  # slow to import, and a report on a current audit.db never needs it
+
+        db = Database(self.connection, execute_plugins=False)
+        for view in db.views:
+            view.drop()
+        for table in db.tables:
+            if not table.name.startswith("sqlite_"):
+                table.drop(ignore=True)
+        schema.create(db)
+        self._projectors.clear()
+        return {}
+
+    def _recover(self, error: sqlite3.DatabaseError) -> None:
+        if not is_damage(error):
+            raise error
+        log.warning("%s is damaged (%s); rebuilding it", self.path, error)
+        self.connection.close()
+        for suffix in ("-wal", "-shm", ""):
+            Path(f"{self.path}{suffix}").unlink(missing_ok=True)
+        self.connection = self._connect()
+        self._catch_up(None)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise LedgerError(
+                f"{self.path} cannot be brought up to date: {error}. The ledger is unharmed."
+            ) from None
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    name = getattr(error, "sqlite_errorname", "")
+    altered = "no such" in str(error) or "values were supplied" in str(error) or "decode" in str(error)
+    return altered or name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_CONSTRAINT"))
+
+
+def _is_busy(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+
+
+def _behind(positions: Mapping[str, Head], targets: Mapping[str, int]) -> list[str]:
+    return [stream for stream, target in targets.items() if positions.get(stream, Head()).version < target]
+
+
+def _member_columns(event: MemberEnrolled) -> Columns:
+    at = None if event.at == BEGINNING else format_time(event.at)
+    clears = event.clearing_firm or (None if event.sponsor else event.member)
+    return event.version, at, event.member, clears, event.sponsor, event.dmm, event.nybx_access

@@ -1,0 +1,133 @@
+"""An event in one plain sentence, as the operator sees it. It names everyone: it is not for a member."""
+
+from collections.abc import Callable
+
+from nybx.domain.events import day, orders, trading
+from nybx.domain.events.base import Event
+from nybx.domain.prices import format_price, price_text
+from nybx.domain.terms import DMM_ACCOUNT, NYSE_BID, NYSE_OFFER, Terms
+from nybx.domain.times import format_time
+from nybx.projections.order_rows import other_terms
+
+Names = Callable[[int], str]  # a member's order by its number
+
+_NO_MEMBERS = {
+    None: "the away venue",
+    NYSE_BID: "the NYSE bid",
+    NYSE_OFFER: "the NYSE offer",
+    DMM_ACCOUNT: "the DMM",
+}
+_CANCELS = {
+    "requested": "on request",
+    "ioc": "as the rest of an IOC order",
+    "market": "as the rest of a market order (D2)",
+    "opening": "as the rest of an on-the-open order (A1)",
+    "dmm_interest": "as DMM interest priced better than the open (A1)",
+    "returned": "on coming back from a route (R2)",
+    "delisted": "on delisting (S4)",
+}
+
+
+def describe(event: Event, names: Names = "order #{}".format) -> str:
+    def name(number: int | None) -> str:
+        return names(number) if number and number > 0 else _NO_MEMBERS[number]
+
+    return _order_event(event, name) or _trading_event(event, name) or _day_event(event) or event.topic
+
+
+def describe_terms(terms: Terms) -> str:
+    price = "the market" if terms.price is None else format_price(terms.price)
+    others = other_terms(terms, but=("side", "quantity", "price", "book"))
+    return f"{terms.side} {terms.quantity:,} at {price} on {terms.book.upper()}" + (
+        f", {others}" if others else ""
+    )
+
+
+def _order_event(event: Event, name: Callable[[int | None], str]) -> str | None:
+    match event:
+        case orders.OrderAccepted():
+            return f"accepted {event.id} of {event.party.member}: {describe_terms(event.terms)}"
+        case orders.OrderRejected():
+            return f"rejected {event.id} of {event.member}, {event.reason}: {event.detail} ({event.rule})"
+        case orders.OrderReplaced():
+            place = "keeps its place (D1)" if event.keeps_place else "takes a new time stamp (N3)"
+            return f"replaced {name(event.order)}: {describe_terms(event.terms)}; it {place}"
+        case orders.ReplaceRefused() | orders.CancelRefused():
+            verb = "cancel" if isinstance(event, orders.CancelRefused) else "replace"
+            why = f"{event.reason}: {event.detail} ({event.rule})"
+            return f"refused to {verb} {event.id} of {event.member}, {why}"
+        case orders.OrderCancelled():
+            return f"cancelled {event.quantity:,} of {name(event.order)} {_CANCELS[event.reason]}"
+        case orders.OrderExpired():
+            return f"{event.quantity:,} of {name(event.order)} expired (S3)"
+        case orders.PegsRepriced() | orders.BoundsMoved():
+            moves = (f"{name(number)} to {price_text(price) or 'no price'}" for number, price in event.prices)
+            return f"repriced {', '.join(moves)} ({'N2' if isinstance(event, orders.PegsRepriced) else 'D5'})"
+        case orders.DisplayRefilled():
+            return f"{name(event.order)} shows {event.shown:,} more (D1)"
+        case orders.StopElected():
+            return f"stop {name(event.order)} is elected (D5)"
+    return None
+
+
+def _trading_event(event: Event, name: Callable[[int | None], str]) -> str | None:
+    match event:
+        case trading.PlanChosen():
+            return f"the plan of {name(event.order)} runs, placing {event.quantity:,} ({event.rule})"
+        case trading.Routed():
+            where = f"{event.destination} at {format_price(event.price)}"
+            return f"routed {event.quantity:,} of {name(event.order)} to {where} ({event.rule})"
+        case trading.RouteReported():
+            return f"the broker reports {event.filled:,} filled for {name(event.order)} (R2)"
+        case trading.Traded():
+            sale = f"{event.quantity:,} at {format_price(event.price)} on {event.market}"
+            return f"{name(event.buy)} bought {sale} from {name(event.sell)} ({event.rule})"
+        case trading.Printed():
+            return f"printed {event.quantity:,} at {format_price(event.price)} as {event.code} (T1)"
+        case trading.TradeBusted():
+            return f"busted trade {event.trade} (C4): {event.reason}"
+        case trading.TradeCorrected():
+            sale = f"{event.quantity:,} at {format_price(event.price)}"
+            return f"corrected trade {event.trade} to {sale} (C4): {event.reason}"
+    return None
+
+
+def _day_event(event: Event) -> str | None:
+    match event:
+        case day.Quoted():
+            bid, ask = _quoted(event.bid, event.bid_size), _quoted(event.ask, event.ask_size)
+            return f"{event.venue} quotes {bid} / {ask}"
+        case day.NbboChanged():
+            return f"the NBBO is {price_text(event.bid) or 'none'} / {price_text(event.ask) or 'none'}"
+        case day.QuoteDropped():
+            return f"dropped the NYSE quote's {event.side} side, which would lock or cross DBK (Q2)"
+        case day.Listed():
+            close = price_text(event.previous_close) or "unknown"
+            return f"listed: previous close {close}, round lot {event.round_lot:,}, {event.auctions} auctions"
+        case day.DayBegan():
+            hours = f"closing at {format_time(event.closes)[11:16]}" if event.closes else "with no trading"
+            return f"{event.day} begins, {hours}"
+        case day.Halted():
+            return f"trading stops: {event.kind} (S2)"
+        case day.AuctionCalled():
+            return f"the {event.kind} is called" + (f" at {format_price(event.price)}" if event.price else "")
+        case day.AuctionHeld():
+            return f"the {event.kind} trades {event.quantity:,} at {format_price(event.price)} (A4)"
+        case day.Opened():
+            return f"opened on a {event.on} (A2)"
+        case day.ImbalanceStruck():
+            imbalance = f"{event.side} imbalance of {event.quantity:,}" if event.side else "no imbalance"
+            return f"closing cut-off: {imbalance}, {'published' if event.published else 'not published'} (A5)"
+        case day.TradingEnded():
+            return "continuous trading ends (S2)"
+        case day.Closed():
+            return f"closed; the official close is {price_text(event.official_close) or 'unknown'}"
+        case day.ClockAdvanced():
+            return "the clock moves on"
+        case day.CommandRefused():
+            return f"refused {event.type}, {event.reason}: {event.detail}"
+    return None
+
+
+def _quoted(price: int, size: int) -> str:
+    return f"{size:,} at {format_price(price)}" if price and size else "nothing"

@@ -1,0 +1,34 @@
+"""Copies a ledger, row for row, between any two locations. A backup is such a copy."""
+
+from nybx.domain.errors import LedgerError
+from nybx.store.codec import Head, decode_events
+from nybx.store.ledger import PAGE, Ledger
+from nybx.store.records import EVENTS, SEALS, SNAPSHOTS
+
+
+def copy_ledger(source: Ledger, target: Ledger) -> int:
+    """Copy the source as it stands now, while its writers go on. Returns the number of events added.
+
+    The target must be empty or an earlier copy, so a copy that was cut short is finished by the same call.
+    """
+    # Seals and snapshots first, so that none is ahead of the events.
+    heads = {table: source.records.heads(table) for table in (SEALS, SNAPSHOTS, EVENTS)}
+    starts = {table: target.records.heads(table) for table in heads}
+    for stream, start in starts[EVENTS].items():
+        if source.head(stream, start.version) != start:
+            raise LedgerError(
+                f"{target.records.name} holds events of {stream} that the source does not; nothing was copied"
+            )
+    added = 0
+    for table in (EVENTS, SNAPSHOTS, SEALS):
+        for stream, last in heads[table].items():
+            head = starts[table].get(stream, Head())
+            page = PAGE if table == EVENTS else 20
+            while rows := source.records.rows(stream, head.version, last.version, page, table=table):
+                if table == EVENTS:
+                    head = decode_events(stream, head, rows)[1]  # a broken chain is not passed on as sound
+                    added += len(rows)
+                else:
+                    head = Head(rows[-1][0])
+                target.records.append({table: [(stream, *row) for row in rows]})
+    return added
