@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from nybx.cli import admin, custody, reports, run
+from nybx.cli import admin, custody, demo, reports, run
 from nybx.cli.output import say
 from nybx.domain.errors import NybxError
 
@@ -21,6 +21,7 @@ app = typer.Typer(
 
 # In the order of --help.
 COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": demo.demo,
     "run": run.run,
     "orders": reports.orders,
     "trades": reports.trades,

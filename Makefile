@@ -1,0 +1,52 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+DAYS ?= 1000
+SEED ?= 0
+
+# The editable install links files one by one, so it is redone when a file is added or removed.
+SOURCES := $(shell find domain store projections gateways cli -type f ! -name '*.pyc' | sort | cksum | cut -d' ' -f1)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
+
+.PHONY: demo serve test lint bench simulate clean
+
+demo: $(VENV)/installed-$(SOURCES)
+	@$(BIN)/nybx demo --ledger demo-ledger
+	@echo "To have nybx on your path: . $(BIN)/activate"
+
+serve: $(VENV)/installed-$(SOURCES)
+	@$(BIN)/nybx demo --ledger demo-ledger --serve
+
+test: $(VENV)/dev-$(SOURCES)
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/dev-$(SOURCES)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/dev-$(SOURCES)
+	$(BIN)/python -m benchmarks.run $(ONLY)
+
+simulate: $(VENV)/dev-$(SOURCES)
+	$(BIN)/python -m tests.simulation.run --days $(DAYS) --seed $(SEED) --jobs 2
+
+clean:
+	rm -rf $(VENV) .venv-peer build *.egg-info demo-ledger
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "nybx needs Python 3.11 or later: make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed-$(SOURCES): pyproject.toml | $(BIN)/python
+	@echo "Installing nybx in $(VENV)"
+	@$(INSTALL) --editable .
+	@rm -f $(VENV)/installed-* $(VENV)/dev-*
+	@touch $@
+
+$(VENV)/dev-$(SOURCES): pyproject.toml | $(BIN)/python
+	@echo "Installing nybx and its development tools in $(VENV)"
+	@$(INSTALL) --editable '.[dev]'
+	@rm -f $(VENV)/installed-* $(VENV)/dev-*
+	@touch $@ $(VENV)/installed-$(SOURCES)
