@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from nybx.cli import admin, custody, demo, reports, run
+from nybx.cli import admin, custody, demo, reports, run, users
 from nybx.cli.output import say
 from nybx.domain.errors import NybxError
 
@@ -43,6 +43,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 }
 for name, command in COMMANDS.items():
     app.command(name)(command)
+app.add_typer(users.app, name="users")
 
 
 def _show_version(asked: bool) -> None:

@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 import msgspec
 
 from nybx.domain.errors import LedgerError
-from nybx.domain.events import day, disclosures, fix, orders, trading, venue
+from nybx.domain.events import access, day, disclosures, fix, orders, trading, venue
 from nybx.domain.events.base import Event
 
 FORMAT_VERSION: Final = 1
@@ -15,7 +15,7 @@ DIGEST_SIZE: Final = 32
 
 EVENT_TYPES: Final[dict[str, type[Event]]] = {
     kind.topic: kind
-    for module in (day, disclosures, fix, orders, trading, venue)
+    for module in (access, day, disclosures, fix, orders, trading, venue)
     for kind in vars(module).values()
     if isinstance(kind, type) and issubclass(kind, Event) and kind is not Event
 }

@@ -1,0 +1,136 @@
+"""Gives and takes access. Each change is recorded in the ledger before it takes effect.
+
+Nothing else writes the `access` stream, so these need no writer lock and work while the venue is served.
+"""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Final
+
+from nybx.domain.errors import InputError
+from nybx.domain.events.access import ACCESS_STREAM, PasswordReset, Role, UserAdded, UserDisabled
+from nybx.domain.limits import MAX_NAME_LENGTH
+from nybx.domain.times import format_time
+from nybx.gateways.files import parse_field
+from nybx.gateways.live.access_file import HASHER, USERS_FILE, Account, User, UsersFile
+from nybx.projections.report import Report
+from nybx.store.ledger import Ledger
+from nybx.store.venue import Venue
+
+MAX_PASSWORD_LENGTH: Final = 1_024
+_NAME: Final = re.compile(rf"[A-Za-z0-9][A-Za-z0-9._@-]{{0,{MAX_NAME_LENGTH - 1}}}")
+
+
+def checked_user(name: str, role: Role, member: str | None = None) -> User:
+    if not _NAME.fullmatch(name):
+        raise InputError(
+            f"a user's name is up to {MAX_NAME_LENGTH} letters, digits and . _ @ -, "
+            "and begins with a letter or a digit"
+        )
+    if (role == "trader") != (member is not None):
+        raise InputError("a trader needs --member, and no other role takes one")
+    return User(name, role, None if member is None else parse_field("member", member))
+
+
+def check_password(password: str) -> None:
+    if not 0 < len(password) <= MAX_PASSWORD_LENGTH or not password.isprintable():
+        raise InputError(f"a password is one line of 1 to {MAX_PASSWORD_LENGTH:,} printable characters")
+
+
+def add_user(ledger: Ledger, name: str, role: Role, password: str, member: str | None = None) -> User:
+    """Add a user, or let a disabled one back in."""
+    user, password_hash = checked_user(name, role, member), _hashed(password)
+    with _changing(ledger) as (users, venue):
+        if (account := users.account(name)) and not account.disabled:
+            raise InputError(f"there is already a user {name}; see `nybx users reset-password`")
+        _check_same_standing(ledger, user)
+        event = venue.record(ACCESS_STREAM, UserAdded, time.time_ns(), name, role, user.member)
+        user = user._replace(version=event.version)
+        users.save(Account(user, password_hash))
+    return user
+
+
+def reset_password(ledger: Ledger, name: str, password: str) -> User:
+    password_hash = _hashed(password)
+    with _changing(ledger) as (users, venue):
+        user = _active(users, name).user
+        event = venue.record(ACCESS_STREAM, PasswordReset, time.time_ns(), name)
+        user = user._replace(version=event.version)
+        users.save(Account(user, password_hash))
+    return user
+
+
+def disable_user(ledger: Ledger, name: str) -> None:
+    with _changing(ledger) as (users, venue):
+        account = _active(users, name)
+        event = venue.record(ACCESS_STREAM, UserDisabled, time.time_ns(), name)
+        users.save(Account(account.user._replace(version=event.version), account.password_hash, True))
+
+
+def ensure_user(ledger: Ledger, name: str, role: Role, password: str, member: str | None = None) -> User:
+    """Add a user, or give the one that is there this password."""
+    if not any(each.user.name == name and not each.disabled for each in _accounts(ledger)):
+        return add_user(ledger, name, role, password, member)
+    _check_same_standing(ledger, checked_user(name, role, member))
+    return reset_password(ledger, name, password)
+
+
+def list_users(ledger: Ledger) -> Report:
+    rows = [(*each.user[:3], "disabled" if each.disabled else "active") for each in _accounts(ledger)]
+    return Report(("name", "role", "member", "status"), rows)
+
+
+def list_changes(ledger: Ledger) -> Report:
+    columns = ("at", "change", "name", "role", "member")
+    return Report(
+        columns,
+        [
+            (format_time(event.at), event.topic, *(getattr(event, name, None) for name in columns[2:]))
+            for event in ledger.events(ACCESS_STREAM)
+        ],
+    )
+
+
+@contextmanager
+def _changing(ledger: Ledger) -> Iterator[tuple[UsersFile, Venue]]:
+    with closing(UsersFile(ledger.folder)) as users, users.changing():
+        venue = Venue(ledger)
+        yield users, venue
+        venue.commit()
+
+
+def _accounts(ledger: Ledger) -> list[Account]:
+    if not (ledger.folder / USERS_FILE).exists():
+        return []
+    with closing(UsersFile(ledger.folder)) as users:
+        return users.accounts()
+
+
+def _hashed(password: str) -> str:
+    check_password(password)
+    return HASHER.hash(password)
+
+
+def _active(users: UsersFile, name: str) -> Account:
+    account = users.account(name)
+    if account is None:
+        raise InputError(f"there is no user {name}; see `nybx users list`")
+    if account.disabled:
+        raise InputError(f"{name} is disabled; `nybx users add` lets them back in")
+    return account
+
+
+def _check_same_standing(ledger: Ledger, user: User) -> None:
+    """Orders and FIX reports are kept by name, so under another member a name would inherit its secrets."""
+    for event in ledger.events(ACCESS_STREAM):
+        if (
+            isinstance(event, UserAdded)
+            and event.name == user.name
+            and (event.role, event.member) != user[1:3]
+        ):
+            was = f"{event.role} of {event.member}" if event.member else event.role
+            raise InputError(
+                f"{user.name} was added as {was}, and a name keeps its role; choose another name"
+            )
