@@ -1,0 +1,138 @@
+"""Takes a trader's FIX requests: it runs them as commands, and answers those that are refused."""
+
+from typing import Final
+
+from msgspec.structs import asdict, replace
+
+from nybx.domain.commands import AdvanceClock, CancelOrder, Command, ReplaceOrder
+from nybx.domain.errors import InputError, NybxError
+from nybx.domain.events.fix import FixOrder
+from nybx.domain.events.orders import CancelRefused, OrderRejected, ReplaceRefused
+from nybx.domain.terms import Changes, Terms
+from nybx.gateways.files import parse_field
+from nybx.gateways.fix import reports, tags
+from nybx.gateways.fix.reporter import Reporter, Send
+from nybx.gateways.fix.terms import read_order, write_terms
+from nybx.gateways.fix.wire import Message
+from nybx.gateways.live.access import Access, User
+from nybx.gateways.live.engine import Engine
+
+_STATUS_EXECUTION: Final = "0"  # FIX gives a status report no ExecID of its own
+
+
+class RefusedError(InputError):
+    def __init__(self, reason: str, detail: str) -> None:
+        super().__init__(detail)
+        self.reason = reason
+
+
+class Desk:
+    def __init__(self, engine: Engine, access: Access, send: Send) -> None:
+        self.reporter = Reporter(engine, send)
+        self._engine, self._access, self._send = engine, access, send
+        self._members: dict[str, str] = {}
+        self._admitted: dict[str, User] = {}
+
+    async def admit(self, user: str, password: str) -> None:
+        found = await self._access.authenticate(user, password)
+        if found is None or found.name != user:
+            raise InputError("the name or the password is wrong")
+        if found.role != "trader" or found.member is None:
+            raise InputError(f"{user} is not a trader")
+        self._members[user], self._admitted[user] = found.member, found
+
+    def allows(self, user: str) -> bool:
+        """Any change of access ends a session, and a new password is one."""
+        try:
+            return self._access.user(user) == self._admitted[user]
+        except NybxError:  # while the list of users cannot be read, no one is known to have access
+            return False
+
+    def receive(self, user: str, message: Message) -> None:
+        if message.type not in (
+            tags.NEW_ORDER,
+            tags.CANCEL_REQUEST,
+            tags.REPLACE_REQUEST,
+            tags.STATUS_REQUEST,
+        ):
+            self._send(user, tags.BUSINESS_REJECT, reports.unsupported(message))
+            return
+        symbol = ""
+        try:
+            symbol = parse_field("symbol", message[tags.SYMBOL])
+            self._take(user, symbol, message)
+        except InputError as error:
+            reason = error.reason if isinstance(error, RefusedError) else "invalid_request"
+            self._refuse(user, symbol, message, reason, str(error))
+
+    def _take(self, user: str, symbol: str, message: Message) -> None:
+        now, market = self._engine.now(), self._engine.venue.market(symbol)
+        if market.due <= now and market.state.listing:  # so that yesterday's ClOrdIDs are free again
+            self._engine.venue.run(AdvanceClock(now, symbol))
+        known = self.reporter.blotter(symbol).named(user, message[tags.CLIENT_ORDER_ID])
+        if known and (message.type == tags.STATUS_REQUEST or message.flag(tags.POSSIBLE_RESEND)):
+            self._report_status(symbol, known, message)
+        elif message.type == tags.STATUS_REQUEST:
+            raise RefusedError("unknown_order", "this user has no such order in this symbol today")
+        elif known and (message.type != tags.NEW_ORDER or known.id != message[tags.CLIENT_ORDER_ID]):
+            raise RefusedError("duplicate_id", "this ClOrdID has been used in this symbol today")
+        elif message.type == tags.NEW_ORDER:
+            self._run(user, message, replace(read_order(message, self._members[user]), at=now, user=user))
+        else:
+            self._run(user, message, self._amendment(user, symbol, message, now))
+
+    def _amendment(self, user: str, symbol: str, message: Message, now: int) -> Command:
+        member, original = self._members[user], message[tags.ORIGINAL_CLIENT_ORDER_ID]
+        order = self.reporter.blotter(symbol).named(user, original)
+        order_id = order.id if order else parse_field("id", original)
+        if order is None and (member, order_id) in self._engine.venue.market(symbol).by_id:
+            raise RefusedError("unknown_order", "that order was not entered over FIX by this user")
+        asked = message.flag(tags.ERROR_CORRECTION), parse_field("id", message[tags.CLIENT_ORDER_ID]), user
+        if message.type == tags.CANCEL_REQUEST:
+            return CancelOrder(now, symbol, member, order_id, *asked)
+        old = order.terms if order else Terms("buy", 0)
+        changes = _changes(old, read_order(message, member, old.book).terms)
+        return ReplaceOrder(now, symbol, member, order_id, changes, *asked)
+
+    def _run(self, user: str, message: Message, command: Command) -> None:
+        self.reporter.request = message
+        try:
+            events = self._engine.venue.submit(command)
+        finally:
+            self.reporter.request = None
+        for symbol, event in events:
+            if isinstance(event, OrderRejected):
+                detail = f"{event.detail} ({event.rule})"
+                report = reports.rejection(
+                    message, f"{symbol}-{event.version}", event.at, event.reason, detail
+                )
+                self._send(user, tags.EXECUTION_REPORT, {**report, **write_terms(event.terms)})
+            elif isinstance(event, CancelRefused | ReplaceRefused):
+                self._refuse(user, symbol, message, event.reason, f"{event.detail} ({event.rule})")
+
+    def _report_status(self, symbol: str, order: FixOrder, message: Message) -> None:
+        status, now = reports.status_of(order), self._engine.now()
+        report = reports.execution_report(symbol, order, _STATUS_EXECUTION, status, now)
+        asked = {tags.TRANSACTION_TYPE: reports.STATUS, tags.CLIENT_ORDER_ID: message[tags.CLIENT_ORDER_ID]}
+        self._send(order.user, tags.EXECUTION_REPORT, {**report, **asked})
+
+    def _refuse(self, user: str, symbol: str, message: Message, reason: str, detail: str) -> None:
+        now = self._engine.now()
+        if message.type == tags.NEW_ORDER:
+            execution = f"REFUSED-{now}-{message.number(tags.SEQUENCE)}"
+            self._send(
+                user, tags.EXECUTION_REPORT, reports.rejection(message, execution, now, reason, detail)
+            )
+        elif message.type == tags.STATUS_REQUEST:
+            report = reports.rejection(message, _STATUS_EXECUTION, now, reason, detail)
+            self._send(user, tags.EXECUTION_REPORT, {**report, tags.TRANSACTION_TYPE: reports.STATUS})
+        else:
+            names = message[tags.CLIENT_ORDER_ID], message[tags.ORIGINAL_CLIENT_ORDER_ID]
+            order = self.reporter.blotter(symbol).named(user, names[1]) if symbol else None
+            fields = reports.cancel_reject(symbol, order, message.type, names, reason, detail)
+            self._send(user, tags.CANCEL_REJECT, fields)
+
+
+def _changes(old: Terms, new: Terms) -> Changes:
+    """A FIX replace states the whole order; the venue's replace names what differs."""
+    return {name: value for name, value in asdict(new).items() if value != getattr(old, name)}

@@ -1,0 +1,180 @@
+"""Bytes to messages and back: framing, checksums, fields and time stamps."""
+
+import re
+import time
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import Final
+
+from nybx.domain.times import SECOND
+from nybx.gateways.fix import tags
+from nybx.gateways.fix.dictionary import DATA_LENGTHS, REVERSE_ROUTE
+from nybx.gateways.fix.limits import MAX_BODY_BYTES
+
+VERSION: Final = "FIX.4.2"
+DELIMITER: Final = "\x01"
+
+Fields = Mapping[int, str | int | None]  # in the order to be sent; a field that is None is left out
+
+_START = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,12})\x01")
+_LONGEST_START: Final = 33
+_END = re.compile(rb"\x0110=([^\x01]{0,3})\x01")
+_TAG = re.compile(r"-?[0-9]{1,9}")
+_TIME = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}:[0-9]{2})(?:\.([0-9]{1,9}))?")
+
+
+class GarbledError(Exception):
+    """A message that cannot be trusted. FIX ignores it, and mends the gap that it leaves."""
+
+
+class TooLongError(Exception):
+    pass
+
+
+class Message:
+    """A message as it came. Values are decoded as Latin-1, which keeps every byte."""
+
+    __slots__ = ("fields", "get", "type", "values")
+
+    def __init__(self, fields: list[tuple[int, str]]) -> None:
+        self.fields = fields
+        self.values = dict(fields)
+        self.get = self.values.get
+        self.type = fields[2][1]
+
+    def __getitem__(self, tag: int) -> str:
+        return self.values[tag]
+
+    def flag(self, tag: int) -> bool:
+        return self.get(tag) == "Y"
+
+    def number(self, tag: int) -> int | None:
+        """A count or a sequence number, if the field holds one."""
+        value = self.get(tag, "")
+        return int(value) if value.isascii() and value.isdigit() and len(value) <= 18 else None
+
+    def way_back(self) -> Fields:
+        """The header fields that take a reject to whoever this message came from."""
+        return {back: self.get(forth) for forth, back in REVERSE_ROUTE.items()}
+
+
+class Reader:
+    """Finds messages in a stream of bytes, however it is split."""
+
+    def __init__(self) -> None:
+        self._buffer = bytearray()
+
+    def feed(self, data: bytes) -> None:
+        self._buffer += data
+
+    def next(self) -> Message | None:
+        """The next whole message, if there is one. A garbled one is used up before it is raised."""
+        buffer = self._buffer
+        start = _START.search(buffer)
+        if start is None:
+            del buffer[:-_LONGEST_START]
+            return None
+        length = int(start[1])
+        if length > MAX_BODY_BYTES:
+            raise TooLongError
+        body_end = start.end() + length
+        # With a wrong BodyLength, the message is taken to run on to the next checksum.
+        end = _END.search(buffer, body_end - 1)
+        if end is None:
+            if len(buffer) > body_end + MAX_BODY_BYTES:
+                raise TooLongError
+            del buffer[: start.start()]
+            return None
+        frame = bytes(buffer[start.start() : body_end])
+        sound = end.start() == body_end - 1 and end[1] == b"%03d" % (sum(frame) % 256)
+        del buffer[: end.end()]
+        if not sound:
+            raise GarbledError
+        return _parse(frame.decode("latin-1"))
+
+
+def _parse(frame: str) -> Message:
+    fields: list[tuple[int, str]] = []
+    parts = iter(frame[:-1].split(DELIMITER))
+    for part in parts:
+        name, equals, value = part.partition("=")
+        tag = _tag(name) if equals else None
+        if tag is None:
+            raise GarbledError
+        if tag in DATA_LENGTHS and fields[-1][0] == DATA_LENGTHS[tag]:
+            value = _data(value, parts, fields[-1][1])
+        fields.append((tag, value))
+    if len(fields) < 3 or fields[2][0] != tags.MESSAGE_TYPE:
+        raise GarbledError
+    return Message(fields)
+
+
+def _tag(name: str) -> int | None:
+    return _COMMON_TAGS.get(name) or (int(name) if _TAG.fullmatch(name) else None)
+
+
+_COMMON_TAGS: Final = {str(tag): tag for tag in range(1, 500)}
+
+
+def _data(value: str, parts: Iterable[str], length: str) -> str:
+    """A data field may hold the delimiter, so its length comes before it."""
+    size = _tag(length) or 0
+    if len(value) < size:
+        for part in parts:
+            value += DELIMITER + part
+            if len(value) >= size:
+                break
+    return value
+
+
+def spell(fields: Fields) -> tuple[str, ...]:
+    """Each field as tag=value in printable ASCII, so that no one's text can end a field or add one."""
+    spelt = tuple([f"{tag}={value}" for tag, value in fields.items() if value is not None and value != ""])
+    whole = "".join(spelt)
+    return spelt if whole.isascii() and whole.isprintable() else tuple(map(_escape, spelt))
+
+
+def _escape(text: str) -> str:
+    return "".join(each if " " <= each <= "~" else each.encode("unicode_escape").decode() for each in text)
+
+
+def encode(kind: str, sequence: int, sender: str, target: str, sent: str, fields: Iterable[str]) -> bytes:
+    """A whole message. Any further header fields come first in `fields`."""
+    header = f"35={kind}\x0134={sequence}\x0149={sender}\x0152={sent}\x0156={target}"
+    body = DELIMITER.join((header, *fields, "")).encode("latin-1")
+    frame = b"8=FIX.4.2\x019=%d\x01%b" % (len(body), body)
+    return b"%b10=%03d\x01" % (frame, sum(frame) % 256)
+
+
+def format_timestamp(at: int) -> str:
+    second, nanoseconds = divmod(at, SECOND)
+    return f"{_format_second(second)}.{nanoseconds // 1_000_000:03d}"
+
+
+def sending_time() -> str:
+    """The real time, whatever the venue's clock shows: the client checks it against its own."""
+    return format_timestamp(time.time_ns())
+
+
+def parse_timestamp(text: str) -> int | None:
+    match = _TIME.fullmatch(text)
+    second = match and _parse_second(match[1])
+    if match is None or second is None:
+        return None
+    return second * SECOND + int((match[2] or "").ljust(9, "0"))
+
+
+@lru_cache(maxsize=256)
+def _format_second(second: int) -> str:
+    return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(second))
+
+
+@lru_cache(maxsize=256)
+def _parse_second(text: str) -> int | None:
+    leap = text.endswith(":60")
+    try:
+        minute = datetime.fromisoformat(f"{text[:8]}T{text[9:-2]}{'59' if leap else text[-2:]}")
+    except ValueError:
+        return None
+    return int(minute.replace(tzinfo=UTC).timestamp()) + leap
