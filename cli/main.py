@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from nybx.cli import admin, custody, demo, reports, run, users
+from nybx.cli import admin, custody, demo, reports, run, serve, users
 from nybx.cli.output import say
 from nybx.domain.errors import NybxError
 
@@ -34,6 +34,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "seal": custody.seal,
     "rebuild": custody.rebuild,
     "copy": custody.copy,
+    "serve": serve.serve,
     "enrol": admin.enrol,
     "list": admin.list_symbol,
     "halt": admin.halt,

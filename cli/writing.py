@@ -15,16 +15,27 @@ if TYPE_CHECKING:
 def submit(
     location: str, command: "Command", at: str | None, broker: str = "simulated"
 ) -> list[tuple[str, "Event"]]:
-    """Run a command at `at`, or at the ledger's own time, and return its events once they are on disk."""
+    """Run a command at `at`, or at the ledger's own time, and return its events once they are on disk.
+
+    While the ledger is served, the live venue runs it instead, at the venue's time and with its broker.
+    """
     from msgspec.structs import replace
 
     from nybx.cli.options import read_time
     from nybx.domain.broker import BROKERS
     from nybx.domain.commands import EnrolMember, ListSymbol
+    from nybx.domain.errors import InputError
+    from nybx.gateways.live.control import find_venue, hand_over
     from nybx.store.ledger import Ledger
+    from nybx.store.location import local_folder
     from nybx.store.lock import WriterLock
     from nybx.store.venue import Venue
 
+    if live := find_venue(local_folder(location)):
+        if at is not None:
+            raise InputError("the ledger is being served, and the live venue keeps the time: leave out --at")
+        with Ledger.open(location) as ledger:
+            return hand_over(live, ledger, command)
     # Only these can be the first thing in a ledger, so any other makes nothing of a mistyped --ledger.
     create = isinstance(command, EnrolMember | ListSymbol)
     with Ledger.open(location, create) as ledger, WriterLock(location):

@@ -55,9 +55,22 @@ class _WatchedVenue(Venue):
             for watcher in self.watchers:
                 watcher(command.symbol, events)
 
+    def event(self, symbol: str, version: int) -> Event | None:
+        """One of a symbol's events, committed or not."""
+        market = self.market(symbol)
+        back = market.version - version
+        return (
+            market.pending[-1 - back]
+            if 0 <= back < len(market.pending)
+            else self.ledger.event(market.id, version)
+        )
+
+    def trade_history(self, symbol: str, trade: int) -> list[Event]:
+        return self._trade_history(self.market(symbol), trade)
+
 
 class Engine:
-    """Whoever makes one holds the ledger's writer lock."""
+    """Whoever makes one holds the writer lock. Its clock runs at real speed from `clock`, or from now."""
 
     def __init__(self, ledger: Ledger, broker: Broker = simulated, clock: int | None = None) -> None:
         self.ledger = ledger
@@ -65,13 +78,12 @@ class Engine:
         self.venue = _WatchedVenue(ledger, broker)  # to read at any time; to change only within a turn
         self.participants: list[Participant] = []
         self._waiting: list[tuple[Callable[[Venue], Any], asyncio.Future[Any] | None]] = []
-        self._latest = ledger.latest_time()
-        self.set_clock(clock)
-
-    def set_clock(self, at: int | None) -> None:
-        """Run on from that time, or from the real time, but never from before a time already reached."""
-        real = time.time_ns()
-        self._offset = max(real if at is None else at, self._latest) - real
+        for symbol in self.venue.symbols():  # before the clock starts, and before any order must wait for it
+            self.venue.market(symbol)
+        self._latest, real = ledger.latest_time(), time.time_ns()
+        start = real if clock is None else clock
+        self.clock_was_held = start < self._latest
+        self._offset = max(start, self._latest) - real
 
     def now(self) -> int:
         """The venue's time. It stands still rather than go back when the system's clock does."""

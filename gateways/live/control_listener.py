@@ -1,0 +1,49 @@
+"""The live venue's end of the control channel."""
+
+import asyncio
+import os
+import secrets
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, closing, suppress
+from typing import Final
+
+import msgspec
+
+from nybx.domain.errors import NybxError
+from nybx.gateways.live.control import ANY_COMMAND, CONTROL_FILE, LOOPBACK, Address, Answer, Request
+from nybx.gateways.live.engine import Engine
+
+REQUEST_SECONDS: Final = 5
+
+
+@asynccontextmanager
+async def taking_commands(engine: Engine) -> AsyncIterator[None]:
+    secret = secrets.token_urlsafe(32)
+
+    async def answer(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        with closing(writer), suppress(OSError, ValueError):  # too slow, too long or unreadable
+            line = await asyncio.wait_for(reader.readline(), REQUEST_SECONDS)
+            request = msgspec.json.decode(line, type=Request)
+            if secrets.compare_digest(request.secret.encode(), secret.encode()):
+                writer.write(msgspec.json.encode(await _run(engine, request)) + b"\n")
+
+    server = await asyncio.start_server(answer, LOOPBACK, 0)
+    path = engine.ledger.folder / CONTROL_FILE
+    draft = path.with_suffix(".new")
+    draft.unlink(missing_ok=True)
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+        file.write(msgspec.json.encode(Address(server.sockets[0].getsockname()[1], secret)))
+    draft.replace(path)
+    try:
+        yield
+    finally:
+        path.unlink(missing_ok=True)
+        server.close()
+
+
+async def _run(engine: Engine, request: Request) -> Answer:
+    try:
+        events = await engine.submit(msgspec.json.decode(request.command, type=ANY_COMMAND))
+    except NybxError as error:
+        return Answer(error=str(error))
+    return Answer([(symbol, event.version) for symbol, event in events])

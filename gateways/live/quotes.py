@@ -1,0 +1,95 @@
+"""Plays a quote file in step with the venue's clock."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+from typing import Final
+
+from msgspec.structs import replace
+
+from nybx.domain.commands import UpdateQuote
+from nybx.domain.errors import InputError, LedgerError
+from nybx.domain.times import SECOND, day_of, format_time, instant
+from nybx.gateways.files import Source
+from nybx.gateways.live.engine import Engine
+from nybx.store.venue import Venue
+
+QUOTES_A_TURN: Final = 200  # so that a burst of quotes does not keep orders waiting
+RETRY_SECONDS: Final = 1.0
+
+log = logging.getLogger("nybx")
+
+
+def _quotes_in(source: Source) -> Iterator[UpdateQuote]:
+    warned = False
+    for line, command in source.by_time():
+        if isinstance(command, UpdateQuote):
+            yield command
+        elif not warned:
+            warned = True
+            log.warning("%s, line %d is not a quote; only quotes are played", source.name, line)
+
+
+class QuotePlayer:
+    def __init__(self, engine: Engine, source: Source) -> None:
+        self._engine, self._source = engine, source
+        self._quotes = _quotes_in(source)
+        self._ahead: deque[UpdateQuote] = deque()
+
+    async def _read_ahead(self) -> bool:
+        """Whether any quotes are left. Reading is done in a thread, since a disk may be slow."""
+        if not self._ahead:
+            await asyncio.to_thread(self._ahead.extend, islice(self._quotes, 5 * QUOTES_A_TURN))
+        return bool(self._ahead)
+
+    async def skip_to_now(self) -> None:
+        """Of today's quotes that are already past, only each venue's last is played."""
+        now = self._engine.now()
+        midnight = instant(day_of(now))
+        standing: dict[tuple[str, str], UpdateQuote] = {}
+        while await self._read_ahead() and self._ahead[0].at <= now:
+            quote = self._ahead.popleft()
+            if quote.at >= midnight:
+                standing.pop((quote.symbol, quote.venue), None)
+                standing[quote.symbol, quote.venue] = quote
+        if not self._ahead:
+            log.warning("%s has no quotes after %s; see --clock", self._source.name, format_time(now)[:19])
+        await self._play([quote for quote in standing.values() if self._is_news(quote)])
+
+    def _is_news(self, quote: UpdateQuote) -> bool:
+        """After a restart, a quote that was played before must not bring back shares since taken (R1)."""
+        market = self._engine.venue.market(quote.symbol)
+        return quote.at > market.clock or market.nbbo() == (None, None)
+
+    async def run(self) -> None:
+        try:
+            while await self._read_ahead():
+                await self._play_next()
+        except InputError as error:
+            log.error("no more quotes will be played: %s", error)
+        else:
+            log.info("%s has been played to its end", self._source.name)
+
+    async def _play_next(self) -> None:
+        now = self._engine.now()
+        due = [quote for quote in islice(self._ahead, QUOTES_A_TURN) if quote.at <= now]
+        if not due:
+            await asyncio.sleep(min((self._ahead[0].at - now) / SECOND, 1))
+            return
+        try:
+            await self._play(due)
+        except LedgerError:
+            await asyncio.sleep(RETRY_SECONDS)
+        else:
+            for _ in due:
+                self._ahead.popleft()
+
+    async def _play(self, quotes: list[UpdateQuote]) -> None:
+        def play(venue: Venue) -> None:
+            for quote in quotes:
+                if venue.market(quote.symbol).state.listing:
+                    venue.run(replace(quote, at=self._engine.now()))
+
+        await self._engine.write(play)
