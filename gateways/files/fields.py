@@ -28,7 +28,7 @@ def spelling_of(info: ValidationInfo) -> Spelling:
 
 def read_name(value: object) -> str:
     if isinstance(value, str):
-        name = value.strip() if value.isascii() else normalize("NFC", value).strip()
+        name = value.strip() if value.isascii() else normalize("NFC", value).replace("\xa0", " ").strip()
     elif isinstance(value, int | float | Decimal) and not isinstance(value, bool):
         name = str(_whole(read_number(value, Spelling())))
     else:
@@ -41,7 +41,10 @@ def read_name(value: object) -> str:
 
 
 def _read_symbol(value: object) -> str:
-    return " ".join(normalize("NFKC", read_name(value)).upper().split())
+    symbol = " ".join(normalize("NFKC", read_name(value)).upper().split())
+    if symbol.endswith((".", ",", ";")):
+        raise ValueError("ends in a stray punctuation mark")
+    return symbol
 
 
 def _read_venue(value: object) -> str:

@@ -191,11 +191,10 @@ def _builder(form: Form) -> Callable[[dict[str, Any]], Command]:
         return EnterOrder(take("at"), take("symbol"), take("member"), take("id"), Terms(**values))
 
     def build_replace(values: dict[str, Any]) -> Command:
-        take = values.pop
-        take("type")
-        return ReplaceOrder(
-            take("at"), take("symbol"), take("member"), take("id"), values, take("error", False)
-        )
+        # In one order, so that what is recorded does not depend on the order of a file's columns.
+        changes = {term: values[term] for term in Terms.__struct_fields__ if term in values}
+        named = values["at"], values["symbol"], values["member"], values["id"]
+        return ReplaceOrder(*named, changes, values.get("error", False))
 
     def build(values: dict[str, Any]) -> Command:
         del values["type"]

@@ -34,6 +34,14 @@ class Source:
         read = self._reader.lines.fraction_read
         return read if self._fraction_sorted is None else (read + self._fraction_sorted) / 2
 
+    def only(self, wanted: Wanted | None) -> "Source":
+        """The same file for other symbols, without detecting, spooling or converting it again."""
+        return Source(self._detected, self._options, wanted)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker process gets the file as detected, and makes its own reader."""
+        return Source, (self._detected, self._options, self._wanted)
+
     def first(self) -> Command | None:
         """The first command, whether or not its symbol is wanted."""
         return next((command for _, command in self._commands(self._new_reader(None))), None)

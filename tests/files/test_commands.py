@@ -33,8 +33,12 @@ def test_a_replace_holds_just_what_changes_and_null_takes_a_term_away():
     assert (replace.changes, replace.error) == ({"price": 201_000, "mtv": None, "tif": "day"}, True)
 
 
+def test_a_replace_is_the_same_whatever_the_order_of_its_fields():
+    assert list(parse_command(REPLACE | {"price": 1, "quantity": 100}).changes) == ["quantity", "price"]
+
+
 def test_symbols_and_venues_are_upper_case_while_ids_keep_their_case():
-    quote = parse_command({"at": ORDER["at"], "type": "Quote", "symbol": " brk  a", "venue": "p"})
+    quote = parse_command({"at": ORDER["at"], "type": "Quote", "symbol": " brk \xa0a", "venue": "p"})
     assert (quote.symbol, quote.venue) == ("BRK A", "ARCA")
     assert parse_field("id", " aB ") == "aB"
 
@@ -54,6 +58,7 @@ def test_an_accent_is_the_same_name_however_it_is_composed():
         (ORDER | {"type": "ordr"}, "type 'ordr' should be one of member, list"),
         (ORDER | {"symbol": None, "side": ""}, "symbol, side must be given in a command of type order"),
         (ORDER | {"side": "sell+"}, "side 'sell+' should be 'buy', 'sell'"),
+        (ORDER | {"symbol": "XYZ."}, "symbol 'XYZ.' ends in a stray punctuation mark"),
         (ORDER | {"quantity": 0}, "quantity 0 should be greater than or equal to 1"),
         (ORDER | {"quantity": "1.5"}, "quantity '1.5' is not a whole number"),
         (ORDER | {"quantity": 10**8 + 1}, "quantity 100000001 is above the limit of 100,000,000"),
