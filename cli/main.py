@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from nybx.cli import admin, custody, demo, reports, run, serve, users
+from nybx.cli import admin, audit, custody, demo, reports, run, serve, users
 from nybx.cli.output import say
 from nybx.domain.errors import NybxError
 
@@ -30,6 +30,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "nbbo": reports.nbbo,
     "book": reports.book,
     "query": reports.query,
+    "audit": audit.audit,
     "verify": custody.verify,
     "seal": custody.seal,
     "rebuild": custody.rebuild,

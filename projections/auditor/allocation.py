@@ -5,11 +5,15 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
-from nybx.domain.terms import BUY, SELL
+from nybx.domain.terms import BUY, SELL, Terms
 from nybx.projections.auditor.book import FAR, TICK_RESTRICTED, Order
 from nybx.projections.auditor.market import Market
 
-MUST = 0  # the rank of all that must trade: it is filled whole, so its order changes nothing
+# A3, as (must trade, kind of order).
+CLOSING_RANKS = (
+    *((True, kind) for kind in ("MOC", "tick MOC", "Floor", "limit", "LOC", "tick LOC", "G")),
+    *((False, kind) for kind in ("limit", "LOC", "tick MOC", "tick LOC", "G", "offset")),
+)
 
 
 class Interest(NamedTuple):
@@ -29,6 +33,7 @@ class Interest(NamedTuple):
 
 
 class Share(NamedTuple):
+    rank: int
     must_trade: bool
     offered: int
     shares: int
@@ -123,33 +128,30 @@ class Crowd:
         }
 
     def rank(self, interest: Interest, reach: int) -> int:
-        """A1, A3."""
-        terms = interest.order.terms
-        if interest.must_reach >= reach:
-            return MUST
+        """A1, A3: the ranks in the rulebook's order, from 1."""
+        terms, must = interest.order.terms, interest.must_reach >= reach
         if not self.closing:
-            return 3 if terms.dmm_interest else 2 if terms.g_order else 1
-        if interest.is_offset:
-            return 6
-        if terms.dmm_interest:
-            return 1
-        if terms.g_order:
-            return 5
-        if terms.tif != "closing":
-            return 1
-        if terms.side not in TICK_RESTRICTED:
-            return 2
-        return 3 if terms.price is None else 4
+            return 1 if must else 4 if terms.dmm_interest else 3 if terms.g_order else 2
+        return CLOSING_RANKS.index((must, _closing_kind(terms))) + 1
 
     def allocate(self, price: int) -> dict[int, Share]:
         """A4: what each order that could trade at this price gets."""
         allocation = {}
         for sign, side in self.sides.items():
             reach, left = sign * price, self.volume(price)
-            ranked = sorted(
-                (self.rank(each, reach), each.order.stamp, each.order) for each in side if each.reach >= reach
-            )
-            for rank, _, order in ranked:
-                allocation[order.number] = Share(rank == MUST, order.open, min(order.open, left))
-                left -= min(order.open, left)
+            eligible = [(self.rank(each, reach), each) for each in side if each.reach >= reach]
+            for rank, each in sorted(eligible, key=lambda pair: (pair[0], pair[1].order.stamp)):
+                order, shares = each.order, min(each.order.open, left)
+                allocation[order.number] = Share(rank, each.must_reach >= reach, order.open, shares)
+                left -= shares
         return allocation
+
+
+def _closing_kind(terms: Terms) -> str:
+    if terms.tif == "closing_offset":
+        return "offset"
+    if terms.floor_interest or terms.g_order:
+        return "G" if terms.g_order else "Floor"
+    if terms.dmm_interest or (terms.tif != "closing" and terms.price is not None):
+        return "limit"
+    return ("tick " if terms.side in TICK_RESTRICTED else "") + ("MOC" if terms.price is None else "LOC")

@@ -7,7 +7,7 @@ from nybx.projections.auditor.allocation import Crowd, Share
 from nybx.projections.auditor.day import CUTOFF, check_punctual, empty_nyse_quote
 from nybx.projections.auditor.findings import LEDGER, NonsenseError, dollars
 from nybx.projections.auditor.market import Auction, Market
-from nybx.projections.auditor.shares import check_recorded, fill
+from nybx.projections.auditor.shares import check_cited, check_recorded, fill
 
 PUBLISHED_IMBALANCE = 50_000
 
@@ -33,6 +33,8 @@ def _obstacle(market: Market, event: AuctionCalled) -> str | None:
         return f"during a {market.halt}"
     if market.trading or market.trading_ended:
         return "while the symbol is trading, or after trading ended"
+    if (event.kind == "reopen") != market.has_opened:
+        return f"although the symbol has {'already' if market.has_opened else 'not yet'} opened today"
     return "before the opening time" if event.at < day.opens else None
 
 
@@ -51,7 +53,9 @@ def auction_held(market: Market, event: AuctionHeld) -> None:
     if event.quantity != volume:
         market.report("A4", f"the auction's volume is {event.quantity:,} shares, not {volume:,}")
     right = crowd.allocate(event.price)
-    given = {each.order: Share(each.must_trade, each.offered, each.shares) for each in event.allocations}
+    given = {
+        each.order: Share(each.rank, each.must_trade, each.offered, each.shares) for each in event.allocations
+    }
     for number in sorted(right | given):
         if given.get(number) != right.get(number):
             order = market.orders.get(number, f"order number {number}")
@@ -72,7 +76,8 @@ def auction_held(market: Market, event: AuctionHeld) -> None:
 def _words(share: Share | None) -> str:
     if share is None:
         return "no place"
-    return f"{share.shares:,} of {share.offered:,} shares that {'must' if share.must_trade else 'may'} trade"
+    duty = "must" if share.must_trade else "may"
+    return f"{share.shares:,} of {share.offered:,} shares in rank {share.rank} ({duty} trade)"
 
 
 def auction_traded(market: Market, auction: Auction, event: Traded) -> None:
@@ -82,6 +87,7 @@ def auction_traded(market: Market, auction: Auction, event: Traded) -> None:
         )
     if event.market != DBK:
         market.report("T1", f"an auction's fill is reported on {event.market}, not on DBK")
+    check_cited(market, event, "A3" if auction.called.kind == "close" else "A1")
     check_recorded(market, event, auction.nbbo, {})
     for number, sign in ((event.buy, BUY), (event.sell, SELL)):
         key = (number or 0, sign)

@@ -9,12 +9,12 @@ from nybx.projections.auditor.market import Leg, Market, Taking
 from nybx.projections.auditor.plans import cross_key
 from nybx.projections.auditor.rest import missed_sweep
 from nybx.projections.auditor.routes import away_traded, check_limit
-from nybx.projections.auditor.shares import check_recorded, fill
+from nybx.projections.auditor.shares import check_cited, check_recorded, fill
 from nybx.projections.auditor.taking import taking_of
 
 
 def traded(market: Market, event: Traded) -> None:
-    market.trades[event.version] = True
+    market.trades[event.version] = event.quantity
     if market.away_fill or event.buy is None or event.sell is None:
         away_traded(market, event)
     elif market.auction:
@@ -31,6 +31,7 @@ def _home_traded(market: Market, event: Traded) -> None:
     contra = None if other == DMM_ACCOUNT else market.order(other)
     taking = taking_of(market, order)
     check_recorded(market, event, taking.nbbo, {sign: taking.mtv, -sign: contra.mtv if contra else None})
+    check_cited(market, event, taking.rule if contra else "A2")
     check_limit(market, order, event.price)
     where = NYBX if contra and contra.terms.book == "nybx" else DBK
     if event.market != where:

@@ -31,6 +31,7 @@ class Taking:
     """A plan, or an incoming DBK order, that is under way."""
 
     order: Order
+    rule: str
     nbbo: Nbbo
     mtv: int | None = None
     plan: list[Leg] | None = None  # the right one, or empty if it has none; None for a DBK order
@@ -84,7 +85,7 @@ class Market:
         self.stops: dict[int, list[tuple[int, int]]] = {BUY: [], SELL: []}  # (sign * stop price, order)
         self.expiries: list[tuple[int, int]] = []  # (time, order)
         self.routes: dict[int, tuple[Routed, int]] = {}  # unanswered, with the shares that left
-        self.trades: dict[int, bool] = {}  # whether each still stands
+        self.trades: dict[int, int] = {}  # the shares of each that is not busted
 
         self.disturbed = False  # the market at rest must be checked again
         self.contested = False  # at rest, an NYBX order's price reached a home order

@@ -130,9 +130,21 @@ def cancelled(market: Market, event: OrderCancelled) -> None:
     _end(market, order, event.quantity, "cancelled")
 
 
+def _reason_to_cancel(market: Market, order: Order) -> str:
+    if order.ended:
+        return "returned"
+    if market.listing is None:
+        return "delisted"
+    if order.terms.tif in ("ioc", "opening"):
+        return order.terms.tif
+    return "dmm_interest" if order.terms.dmm_interest else "market"
+
+
 def _against_cancelling(market: Market, order: Order, event: OrderCancelled) -> Iterator[tuple[str, str]]:
     """The venue cancels an order only when a rule says so, and only once it has had its chance."""
     terms = order.terms
+    if event.reason != (reason := _reason_to_cancel(market, order)):
+        yield LEDGER, f"{order} is cancelled as {event.reason}, but could be only as {reason}"
     if order.number in market.leaving:
         if terms.book == "nybx" and terms.tif == "ioc" and not order.ended:
             yield from missed_plans(market)
@@ -158,7 +170,9 @@ def expired(market: Market, event: OrderExpired) -> None:
 def _end(market: Market, order: Order, quantity: int, how: str) -> None:
     if quantity != order.open:
         market.report(LEDGER, f"{quantity:,} shares of {order} are {how}, but {order.open:,} were open")
-    if order.ended and order.ended != how:
+    if order.number < 0 or (order.ended and not quantity):
+        market.report(LEDGER, f"{order} is {how}, but is no live order of a member")
+    elif order.ended and order.ended != how:
         market.report("R2", f"shares that came back to {order} are {how}, but the order was {order.ended}")
     order.ended = how
     if order.routed:

@@ -43,7 +43,7 @@ def unfinished_work(market: Market, nbbo: Nbbo) -> list[Breach]:
     if market.arrivals:
         breaches += _unhandled_arrivals(market)
     if market.spent or market.due_stops or not market.bounds_checked:
-        breaches += _stale_display_book(market)
+        breaches += stale_display_book(market)
     bids, offers = market.bids, market.offers
     bid, offer = bids.best_dbk, offers.best_dbk
     if market.trading and (bid + offer <= 0 or bid + offers.best_away < 0 or offer + bids.best_away < 0):
@@ -125,7 +125,8 @@ def _unhandled_arrivals(market: Market) -> Iterator[Breach]:
     market.arrivals.clear()
 
 
-def _stale_display_book(market: Market) -> Iterator[Breach]:
+def stale_display_book(market: Market) -> Iterator[Breach]:
+    """D1, D5: what is due once an incoming order or a plan is done."""
     for number in sorted(market.spent):
         if (order := market.orders.get(number)) and order.open and not order.shown:
             yield "D1", f"the displayed part of {order} is not refilled"

@@ -5,7 +5,7 @@ from nybx.domain.terms import BUY, DBK
 from nybx.projections.auditor.book import Order
 from nybx.projections.auditor.findings import LEDGER, NonsenseError, dollars
 from nybx.projections.auditor.market import Leg, Market
-from nybx.projections.auditor.shares import available, check_recorded
+from nybx.projections.auditor.shares import available, check_cited, check_recorded
 from nybx.projections.auditor.taking import taking_of
 
 
@@ -23,6 +23,8 @@ def routed(market: Market, event: Routed) -> None:
     order = market.order(event.order)
     taking = taking_of(market, order)
     check_limit(market, order, event.price)
+    in_plan = "R1" if event.destination == DBK else "M3"
+    check_cited(market, event, taking.rule if taking.plan is None else in_plan)
     taking.legs.append(Leg(event.destination, event.price, event.quantity))
     if event.destination == DBK:
         taking.owed_on_dbk += event.quantity
@@ -113,4 +115,5 @@ def away_traded(market: Market, event: Traded) -> None:
         market.report(LEDGER, f"the trade is not the {filled:,} shares that the broker filled for {order}")
     if order.sign * event.price > order.sign * route.price:
         market.report("R2", f"a route at {dollars(route.price)} is filled at {dollars(event.price)}")
+    check_cited(market, event, "R2")
     check_recorded(market, event, market.recorded_nbbo, {order.sign: mtv})

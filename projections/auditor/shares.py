@@ -1,6 +1,6 @@
 """What every fill and route has in common: the shares must add up, and the record must be true."""
 
-from nybx.domain.events.trading import Traded
+from nybx.domain.events.trading import Routed, Traded
 from nybx.domain.terms import BUY, DIRECTIONS, SELL
 from nybx.projections.auditor.book import Order
 from nybx.projections.auditor.findings import LEDGER, spread
@@ -27,6 +27,11 @@ def fill(market: Market, order: Order, sign: int, quantity: int, *, resting: boo
     market.resize(order, order.open - quantity, max(order.shown - quantity, 0) if resting else order.shown)
     if order.open and not order.shown and order.terms.display:
         market.spent.add(order.number)
+
+
+def check_cited(market: Market, event: Traded | Routed, rule: str) -> None:
+    if event.rule != rule:
+        market.report(rule, f"the {event.topic} event cites {event.rule}, but is made under {rule}")
 
 
 def check_recorded(market: Market, event: Traded, nbbo: Nbbo, mtvs: dict[int, int | None]) -> None:

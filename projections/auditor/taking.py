@@ -10,6 +10,7 @@ from nybx.projections.auditor.rest import (
     first_exposed,
     meets_dbk,
     report_once,
+    stale_display_book,
     unfinished_work,
 )
 
@@ -34,7 +35,7 @@ def plan_chosen(market: Market, event: PlanChosen) -> None:
     if plan and event.counted != plan.counted:
         detail = f"{event.counted:,} away shares are counted toward the MTV of {order}, not {plan.counted:,}"
         market.report("M4", detail)
-    market.taking = Taking(order, nbbo, order.mtv, plan.legs if plan else [], event.quantity, reference)
+    market.taking = Taking(order, "M4", nbbo, order.mtv, plan.legs if plan else [], event.quantity, reference)
 
 
 def taking_of(market: Market, order: Order) -> Taking:
@@ -43,19 +44,29 @@ def taking_of(market: Market, order: Order) -> Taking:
         return market.taking
     finish_taking(market)
     _check_trading(market, order)
+    for rule, detail in stale_display_book(market):
+        market.report(rule, detail)
+    market.taking = Taking(order, _warrant(market, order), market.recorded_nbbo)
+    return market.taking
+
+
+def _warrant(market: Market, order: Order) -> str:
+    """The rule under which an order begins to take."""
     if order.terms.book == "nybx":
         market.report("M1", f"{order} trades or routes outside any plan")
-    elif order.number not in market.arrivals:
-        loosened = order.number in market.tick_restricted and meets_dbk(market, order)
-        if not loosened and order is not first_exposed(market):
-            market.report("D6", f"{order} is handled as an incoming order out of turn")
+        return "M4"
+    if order.number not in market.arrivals:
         market.arrivals[order.number] = order
-    elif order.elected:
+        if order.number in market.tick_restricted and meets_dbk(market, order):
+            return "D2"  # its bound has loosened
+        if order is not first_exposed(market):
+            market.report("D6", f"{order} is handled as an incoming order out of turn")
+        return "D6"
+    if order.elected:
         waiting = (each for each in market.arrivals.values() if each.elected and each.open)
         if (first := min(waiting, key=lambda each: each.stamp, default=order)) is not order:
             market.report("D5", f"the stop {order} trades ahead of the earlier {first}")
-    market.taking = Taking(order, market.recorded_nbbo)
-    return market.taking
+    return "D2" if order.number > 0 else "Q2"
 
 
 def _check_trading(market: Market, order: Order) -> None:

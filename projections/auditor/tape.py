@@ -69,7 +69,9 @@ def stop_elected(market: Market, event: StopElected) -> None:
 
 
 def trade_changed(market: Market, event: TradeBusted | TradeCorrected) -> None:
-    if not market.trades.get(event.trade):
+    if event.trade not in market.trades:
         market.report("C4", f"trade {event.trade} is busted or corrected, but no such trade stands")
     elif isinstance(event, TradeBusted):
-        market.trades[event.trade] = False
+        del market.trades[event.trade]
+    elif event.price <= 0 or not 0 < event.quantity <= market.trades[event.trade]:
+        market.report("C4", f"trade {event.trade} is corrected to no price, no shares or more than it had")
