@@ -7,7 +7,19 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from nybx.cli import admin, audit, custody, demo, reports, run, serve, users
+from nybx.cli import (
+    adjustments,
+    admin,
+    audit,
+    clearing,
+    custody,
+    demo,
+    regulatory,
+    reports,
+    run,
+    serve,
+    users,
+)
 from nybx.cli.output import say
 from nybx.domain.errors import NybxError
 
@@ -30,6 +42,13 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "nbbo": reports.nbbo,
     "book": reports.book,
     "query": reports.query,
+    "clearing": clearing.clearing,
+    "bust": adjustments.bust,
+    "correct": adjustments.correct,
+    "disclose": regulatory.disclose,
+    "disclosures": regulatory.disclosures,
+    "trail": regulatory.trail,
+    "surveillance": regulatory.surveillance,
     "audit": audit.audit,
     "verify": custody.verify,
     "seal": custody.seal,

@@ -10,11 +10,13 @@ from typing import Any, Final, Self
 
 from nybx.domain.errors import LedgerError
 from nybx.domain.events.base import Event
+from nybx.domain.events.disclosures import DISCLOSURES_STREAM
 from nybx.domain.events.venue import MemberEnrolled
 from nybx.domain.market import symbol_of
 from nybx.domain.members import MEMBERS_STREAM
 from nybx.domain.times import BEGINNING, format_time
 from nybx.projections import schema
+from nybx.projections.examiner_rows import disclosure_rows, original_terms
 from nybx.projections.order_rows import Columns
 from nybx.projections.projector import Projector
 from nybx.projections.report import Report
@@ -104,9 +106,8 @@ class AuditDatabase:
 
     def _catch_up(self, heads: Mapping[str, Head] | None) -> None:
         heads = self.ledger.heads() if heads is None else heads
-        targets = {
-            name: head.version for name, head in heads.items() if symbol_of(name) or name == MEMBERS_STREAM
-        }
+        others = MEMBERS_STREAM, DISCLOSURES_STREAM
+        targets = {name: head.version for name, head in heads.items() if symbol_of(name) or name in others}
         positions, waiting_since = self.positions(), time.monotonic()
         usable = positions is not None and not self.strays(positions, heads)
         while not usable or positions is None or _behind(positions, targets):
@@ -150,6 +151,10 @@ class AuditDatabase:
         """Write the rows of the events that follow a stream's position, and its new position."""
         if symbol := symbol_of(stream):
             rows = self.projector(symbol, events[0].version - 1).project(events)
+            if rows.get("replaces"):
+                rows["original_terms"] = original_terms(self.ledger, symbol, events)
+        elif stream == DISCLOSURES_STREAM:
+            rows = disclosure_rows(events)
         else:
             rows = {
                 "members": [_member_columns(event) for event in events if isinstance(event, MemberEnrolled)]

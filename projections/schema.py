@@ -43,6 +43,7 @@ TABLES: Final = {
         "symbol number# at user order_number# side quantity# price price_e4# tif mtv_entered# keeps_place#",
         indexes=(("symbol", "order_number"),),
     ),
+    "original_terms": Table("symbol number# side quantity# price price_e4# tif mtv_entered#"),
     "refusals": Table("symbol number# at user type member id reason rule detail"),
     "trades": Table(
         """symbol number# trade at market price price_e4# quantity# rule incoming_number# nbbo_bid nbbo_ask
@@ -70,6 +71,8 @@ TABLES: Final = {
         ("symbol", "auction_number", "order_number"),
     ),
     "states": Table("symbol number# at change detail"),
+    "disclosures": Table("number# at user ground party reason trades#", ("number",)),
+    "disclosed_trades": Table("disclosure_number# trade", ("disclosure_number", "trade"), (("trade",),)),
 }
 
 

@@ -19,6 +19,7 @@ STATEMENTS: Final = {
     **{table: _insert(table) for table in TABLES},
     "orders": f"{_insert('orders')} ON CONFLICT (symbol, number) DO UPDATE SET {_changing}",
     "positions": _insert("positions").replace("INSERT", "REPLACE"),
+    "original_terms": f"{_insert('original_terms')} ON CONFLICT DO NOTHING",
     "route_reports": "UPDATE routes SET filled = ?, reported_at = ? WHERE symbol = ? AND number = ?",
     "trade_statuses": """
         UPDATE trades SET status = iif(? = 'bust', 'busted', 'corrected') WHERE symbol = ? AND number = ?
