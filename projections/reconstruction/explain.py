@@ -1,0 +1,47 @@
+"""The three questions, each for a regulator or, given `member`, as that member's copy."""
+
+from nybx.projections.narration import describe
+from nybx.projections.reconstruction.life import Stage, life
+from nybx.projections.reconstruction.member_copy import MemberCopy
+from nybx.projections.reconstruction.orders import standing
+from nybx.projections.reconstruction.stream import Stream
+from nybx.projections.reconstruction.trades import why_traded
+from nybx.projections.reconstruction.waiting import why_waiting
+from nybx.projections.reconstruction.wording import Facts
+from nybx.store.ledger import Ledger
+
+
+def explain_trade(ledger: Ledger, symbol: str, number: int, member: str | None = None) -> Facts:
+    """Why these orders traded, at this price, by these routes."""
+    stream = Stream(ledger, symbol)
+    trade = stream.trade(number)
+    return why_traded(stream, trade) if member is None else MemberCopy(stream, member).trade(trade)
+
+
+def explain_order(
+    ledger: Ledger, symbol: str, number: int, at: int | None = None, member: str | None = None
+) -> Facts:
+    """Why an order has not traded by that time; or, if it has ended, why it had not by then."""
+    stream = Stream(ledger, symbol)
+    if member is None:
+        return why_waiting(stream, standing(stream, stream.entry(number), at))
+    copy = MemberCopy(stream, member)
+    return copy.order(standing(stream, copy.entry(number), at))
+
+
+def order_history(ledger: Ledger, symbol: str, number: int, member: str | None = None) -> list[Facts]:
+    """Each event of an order's life, with the order and the NBBO as it left them."""
+    stream = Stream(ledger, symbol)
+    if member is None:
+        return regulators_history(stream, life(stream, stream.entry(number)))
+    copy = MemberCopy(stream, member)
+    return copy.history(number, life(stream, copy.entry(number)))
+
+
+def regulators_history(stream: Stream, stages: list[Stage]) -> list[Facts]:
+    return [
+        {"event": stage.event.version}
+        | stage.own_columns()
+        | {"place": stage.place, "sentence": describe(stage.event, stream.name)}
+        for stage in stages
+    ]

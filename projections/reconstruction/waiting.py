@@ -1,0 +1,55 @@
+"""Why an order has not traded, with the whole market in view. It names everyone."""
+
+from nybx.domain.books import EMPTY
+from nybx.domain.market import Market
+from nybx.domain.order import Order
+from nybx.domain.prices import format_price
+from nybx.domain.rules.tape import d5_bound
+from nybx.projections.reconstruction.ladders import why_no_plan
+from nybx.projections.reconstruction.life import queue_place
+from nybx.projections.reconstruction.obstacles import Reason, plain_obstacle, pricing, reason
+from nybx.projections.reconstruction.orders import Standing, auction_outcome, own_facts, own_sentences
+from nybx.projections.reconstruction.stream import Stream
+from nybx.projections.reconstruction.wording import MOST_NAMED, QUOTE, Facts, name
+
+
+def why_waiting(stream: Stream, found: Standing) -> Facts:
+    market, order = found.market, found.order
+    why, place = reason(found.status), None
+    sentences = own_sentences(found, stream.name(found.entry.version))
+    if order:
+        why = auction_outcome(found, order) or plain_obstacle(market, order) or _in_its_book(market, order)
+        place = queue_place(market, order)
+        sentences += pricing(market, order) + why.sentences
+    if order and place:
+        sentences.append(f"Its place among {order.terms.book.upper()}'s {QUOTE[order.sign]}s is {place:,}.")
+    facts = {"copy": "regulator", "reason": why.code, "place": place, **why.facts, "sentences": sentences}
+    return own_facts(stream, found) | facts
+
+
+def _in_its_book(market: Market, order: Order) -> Reason:
+    if order.terms.book == "nybx":
+        return why_no_plan(market, order, order.price or 0)
+    contra, quote = -order.sign, QUOTE[-order.sign]
+    bound, best = d5_bound(market, order.terms), market.dbk[contra].best
+    worst = EMPTY + 1 if bound is None else contra * bound
+    if best >= worst and order.terms.routing == "none" and market.away[contra].best > best:
+        return reason("may_not_route", f"An away {quote} is better than DBK's, and it may not route (D3).")
+    if best >= worst:
+        return reason("has_plan", f"DBK has a {quote} within its price, yet the ledger shows no trade (D2).")
+    within = "" if bound is None else f" at {format_price(bound)} or better"
+    nearest = "" if best == EMPTY else f"; the best is {format_price(abs(best))}"
+    sentences = [f"DBK has no {quote}{within}{nearest} (D2)."]
+    if market.away[contra].best >= worst:
+        sentences.append(
+            f"An away {quote} is within its price, but it does not route (D3)."
+            if order.terms.routing != "route"
+            else f"An away {quote} locks its price, and only one strictly through it draws a route (D6)."
+        )
+    for dark in list(market.nybx[contra].reaching(worst))[:MOST_NAMED]:
+        if order.price is None:
+            sentences.append(f"{name(dark)} is within its price, but a DBK order does not see NYBX (D2).")
+        else:
+            why = plain_obstacle(market, dark) or why_no_plan(market, dark, dark.price or 0)
+            sentences.append(f"{name(dark)}, on NYBX, reaches its price but cannot trade. {why.sentences[0]}")
+    return reason("no_contra", *sentences)
