@@ -20,7 +20,7 @@ from nybx.projections.narration import describe
 from nybx.projections.reconstruction import trades
 from nybx.projections.reconstruction.life import Stage
 from nybx.projections.reconstruction.obstacles import Reason, mtv_terms, plain_obstacle, pricing, reason
-from nybx.projections.reconstruction.orders import Standing, auction_outcome, own_facts, own_sentences
+from nybx.projections.reconstruction.orders import Standing, last_outcome, own_facts, own_sentences
 from nybx.projections.reconstruction.stream import Change, Entry, Stream, member_of
 from nybx.projections.reconstruction.wording import Facts, asked, moment, quoted, sale
 
@@ -102,7 +102,7 @@ class MemberCopy:
         market, order = found.market, found.order
         why, sentences = reason(found.status), own_sentences(found, f"Your order {found.entry.id}")
         if order:
-            why = auction_outcome(found, order) or plain_obstacle(market, order) or _unmatched(order)
+            why = last_outcome(found, order) or plain_obstacle(market, order) or _unmatched(order)
             sentences += pricing(market, order) + why.sentences
         return own_facts(self._stream, found) | {"copy": "member", "reason": why.code, "sentences": sentences}
 

@@ -8,7 +8,7 @@ from nybx.domain.errors import InputError
 from nybx.domain.events.base import Event
 from nybx.domain.events.day import AuctionCalled, AuctionHeld
 from nybx.domain.events.orders import OrderCancelled, OrderExpired, OrderRejected, OrderReplaced
-from nybx.domain.events.trading import Traded
+from nybx.domain.events.trading import RouteReported, Traded
 from nybx.domain.market import Market
 from nybx.domain.order import Order
 from nybx.domain.prices import format_price, price_text
@@ -34,7 +34,7 @@ _CANCELLED: Final = {
 
 
 class Standing(NamedTuple):
-    """All that is in it but `market` and `auction` is the order's own."""
+    """All that is in it but `market` and `last_chance` is the order's own."""
 
     entry: Entry
     at: int | None  # as asked
@@ -44,7 +44,7 @@ class Standing(NamedTuple):
     ending: Ending | None
     market: Market  # at that instant, or at the order's last chance to trade
     order: Order | None  # in that market, if there are shares to explain
-    auction: AuctionHeld | AuctionCalled | None  # one that was its last chance
+    last_chance: AuctionHeld | AuctionCalled | RouteReported | None  # if it ended on one of these
 
     @property
     def filled(self) -> int:
@@ -87,10 +87,12 @@ def _at_last_chance(stream: Stream, ended: Standing, ending: Ending) -> Standing
         stored = stream.events(after, min(until, recorded)) if after < recorded else ()
         return chain(stored, (event for event in due if after < event.version <= until))
 
-    auction = None
-    if ended.terms.book == "dbk":
-        for event in between(ending.command - 1, ending.version):
-            auction = event if isinstance(event, AuctionCalled | AuctionHeld) else auction
+    last_chance: AuctionHeld | AuctionCalled | RouteReported | None = None
+    for event in between(ending.command - 1, ending.version):
+        if (isinstance(event, AuctionCalled | AuctionHeld) and ended.terms.book == "dbk") or (
+            isinstance(event, RouteReported) and event.order == ending.order
+        ):
+            last_chance = event
     immediate = isinstance(ending, OrderCancelled) and ending.reason in ("ioc", "market")
     version = ending.version - 1 if immediate else ending.command - 1
     market = stream.market(min(version, recorded))
@@ -98,7 +100,7 @@ def _at_last_chance(stream: Stream, ended: Standing, ending: Ending) -> Standing
         market.apply(event)
     status = "expired" if isinstance(ending, OrderExpired) else "cancelled"
     order = market.orders.get(ended.entry.version)
-    return ended._replace(status=status, market=market, order=order, auction=auction)
+    return ended._replace(status=status, market=market, order=order, last_chance=last_chance)
 
 
 def own_facts(stream: Stream, found: Standing) -> Facts:
@@ -140,7 +142,7 @@ def own_sentences(found: Standing, called: str) -> list[str]:
         how = _CANCELLED[ending.reason] if isinstance(ending, OrderCancelled) else "expired (S3)"
         rest = f"{found.terms.quantity - found.filled:,} {'were ' * isinstance(ending, OrderCancelled)}{how}"
         sentences.append(f"{found.filled:,} shares traded, and at {moment(ending.at)} the other {rest}.")
-        if order and not found.auction:
+        if order and not found.last_chance:
             sentences.append(f"This is how it stood just before, when the NBBO was {nbbo}.")
     elif order:
         when = "Now" if found.at is None else f"At {moment(found.at)}"
@@ -151,9 +153,11 @@ def own_sentences(found: Standing, called: str) -> list[str]:
     return sentences
 
 
-def auction_outcome(found: Standing, order: Order) -> Reason | None:
-    """Why an auction left shares. It reads only the print and the order, so a member's copy may use it."""
-    auction = found.auction
+def last_outcome(found: Standing, order: Order) -> Reason | None:
+    """Why an auction or a route left shares. It reads no other order, so a member's copy may use it."""
+    auction = found.last_chance
+    if isinstance(auction, RouteReported):
+        return reason("returned", "They came back unfilled from a route, and such an order never rests (R2).")
     if auction is None or (order.terms.stop_price is not None and not order.elected):
         return None
     rule = "A3" if auction.kind == "close" else "A1"

@@ -15,6 +15,7 @@ from nybx.domain.terms import BUY, DBK, DMM_ACCOUNT, NYBX, SELL
 from nybx.domain.times import format_time
 from nybx.projections.clearing.anonymity import account
 from nybx.projections.narration import describe
+from nybx.projections.reconstruction.auctions import price_rule
 from nybx.projections.reconstruction.obstacles import Reason, reason
 from nybx.projections.reconstruction.plans import why_this_plan
 from nybx.projections.reconstruction.stream import Change, Stream
@@ -163,7 +164,7 @@ def _cross_price(stood: Market, trade: Traded) -> Reason:
 
 def _on_dbk(before: Market, trade: Traded) -> Reason:
     sign, number = (SELL, trade.sell) if trade.incoming == trade.buy else (BUY, trade.buy)
-    parts = [part for part in before.dbk[sign].parts(sign * trade.price)]
+    parts = list(before.dbk[sign].parts(sign * trade.price))
     queue = [
         who(order) | {"price": format_price(order.price or 0), "size": size, "shown": order.shown}
         for order, size in parts
@@ -204,14 +205,10 @@ def _away_fill(stream: Stream, trade: Traded) -> Reason:
 
 def _auction(stream: Stream, trade: Traded) -> Reason:
     held, called = stream.latest(AuctionHeld, trade), stream.latest(AuctionCalled, trade)
-    chosen = (
-        "The DMM named the price"
-        if called.price
-        else "The price left the least shortfall, then paired the most shares, then lay nearest the last sale"
-    )
     return reason(
         "auction",
-        f"It is part of the {held.kind}, one print of {sale(held.quantity, held.price)}. {chosen} (A4).",
+        f"It is part of the {held.kind}, one print of {sale(held.quantity, held.price)}.",
+        price_rule(called),
         *_ranks(stream, held, trade),
     )
 

@@ -11,7 +11,7 @@ from nybx.domain.times import format_time
 from nybx.projections.book import book, resting_orders
 from nybx.projections.narration import describe
 from nybx.projections.reconstruction.stream import Stream
-from nybx.projections.reconstruction.wording import Facts, nbbo_facts, who
+from nybx.projections.reconstruction.wording import Facts, moment, nbbo_facts, quoted, who
 from nybx.store.ledger import Ledger
 
 
@@ -33,14 +33,16 @@ def market_view(ledger: Ledger, symbol: str, version: int | None = None, at: int
     stream = Stream(ledger, symbol)
     market = market_when(stream, version, at)
     state, imbalance = market.state, market.state.imbalance
+    now = market.clock if at is None else at
+    status = state.halt or (state.phase if state.listing else "not_listed")
     rows = zip(resting_orders(market), book(market).records(), strict=True)
     orders = [who(order) | row for order, row in rows]
     return {
         "symbol": symbol,
         "event": recorded_version(market),
         "last_event": stream.head.version,
-        "at": format_time(market.clock if at is None else at),
-        "state": state.halt or (state.phase if state.listing else "not_listed"),
+        "at": format_time(now),
+        "state": status,
         "trading": market.trading,
         "nbbo": nbbo_facts(state.nbbo),
         "midpoint": price_text(midpoint(*state.nbbo)),
@@ -64,6 +66,11 @@ def market_view(ledger: Ledger, symbol: str, version: int | None = None, at: int
                 "quantity": route.quantity,
             }
             for route in market.routes.values()
+        ],
+        "sentences": [
+            f"{symbol} at {moment(now)}, after event {recorded_version(market)}: {status.replace('_', ' ')}.",
+            f"The NBBO is {quoted(state.nbbo)}{', and crossed' * is_crossed(state.nbbo)}. "
+            f"The last sale is {price_text(state.last_sale) or 'unknown'}.",
         ],
     }
 

@@ -8,7 +8,7 @@ from nybx.domain.rules.tape import d5_bound
 from nybx.projections.reconstruction.ladders import why_no_plan
 from nybx.projections.reconstruction.life import queue_place
 from nybx.projections.reconstruction.obstacles import Reason, plain_obstacle, pricing, reason
-from nybx.projections.reconstruction.orders import Standing, auction_outcome, own_facts, own_sentences
+from nybx.projections.reconstruction.orders import Standing, last_outcome, own_facts, own_sentences
 from nybx.projections.reconstruction.stream import Stream
 from nybx.projections.reconstruction.wording import MOST_NAMED, QUOTE, Facts, name
 
@@ -18,7 +18,7 @@ def why_waiting(stream: Stream, found: Standing) -> Facts:
     why, place = reason(found.status), None
     sentences = own_sentences(found, stream.name(found.entry.version))
     if order:
-        why = auction_outcome(found, order) or plain_obstacle(market, order) or _in_its_book(market, order)
+        why = last_outcome(found, order) or plain_obstacle(market, order) or _in_its_book(market, order)
         place = queue_place(market, order)
         sentences += pricing(market, order) + why.sentences
     if order and place:
