@@ -1,5 +1,6 @@
 """The `nybx` command: what it offers, and how it fails."""
 
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -94,6 +95,8 @@ def _nybx(
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a name that the terminal cannot show
     try:
         app(arguments, prog_name="nybx")
     except NybxError as error:

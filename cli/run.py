@@ -48,12 +48,20 @@ def run(
     A run that stopped, for any reason, goes on from where it was when given again.
     """
     from nybx.gateways.files import ReadOptions
-    from nybx.gateways.runs.feeding import Run
     from nybx.gateways.runs.running import run_files
 
     options = ReadOptions(encoding, date_order, decimal_mark, sizes, symbol, date, sheet)
     with _progress_bar() as progress:
-        summary = run_files(ledger, Run(files, broker, enrol, options, _read_share(share)), workers, progress)
+        summary = run_files(
+            ledger,
+            files,
+            broker=broker,
+            enrol=enrol,
+            options=options,
+            share=_read_share(share),
+            workers=workers,
+            progress=progress,
+        )
     for line in summary_lines(summary):
         say(line)
 
@@ -84,29 +92,39 @@ def summary_lines(summary: "Summary") -> Iterator[str]:
     for file in summary.files:
         before = f", after {file.already:,} already recorded" if file.already else ""
         done = (
-            f"{file.recorded:,} commands{before}" if file.recorded or not file.already else "already recorded"
+            "already recorded"
+            if file.already and not file.recorded
+            else _count(file.recorded, "command") + before
         )
         yield f"{file.name} ({file.format}): {done}"
         yield from (f"  {note}" for note in file.notes)
-    if not summary.commands:
+    if not summary.commands and not summary.events:
         yield "Nothing changed."
         return
     yield (
-        f"Recorded {summary.events:,} events: {summary.orders:,} orders accepted, {summary.routes:,} routes, "
-        f"{summary.trades:,} trades of {summary.shares:,} shares."
+        f"Recorded {_count(summary.events, 'event')}: {_count(summary.orders, 'order')} accepted, "
+        f"{_count(summary.routes, 'route')}, {_count(summary.trades, 'trade')} "
+        f"of {_count(summary.shares, 'share')}."
     )
     if summary.new_symbols:
         yield f"Listed, with no previous close: {_some(summary.new_symbols)}"
     if summary.new_members:
         yield f"Enrolled: {_some(summary.new_members)}"
     for reason, count in summary.rejections.most_common():
-        yield f"Rejected {count:,} order{'s' * (count != 1)}: {reason}"
+        yield f"Rejected {_count(count, 'order')}: {reason}"
     for (kind, reason), count in summary.refusals.most_common():
-        yield f"Refused {count:,} {kind}{'s' * (count != 1)}: {reason}"
+        yield f"Refused {_count(count, kind)}: {reason}{_MEANINGS.get(reason, '')}"
     if summary.unlisted:
         yield f"Not listed, so nothing traded in: {_some(summary.unlisted)}"
     if summary.unlisted or summary.rejections["unknown_member"]:
         yield "To list symbols and enrol members as they appear, run again with --enrol and a new --ledger."
+
+
+_MEANINGS = {"unknown_order": " (it was never added)", "order_done": " (it had already traded or ended)"}
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _some(names: Iterable[str]) -> str:

@@ -23,7 +23,7 @@ def submit(
 
     from nybx.cli.options import read_time
     from nybx.domain.broker import BROKERS
-    from nybx.domain.commands import EnrolMember, ListSymbol
+    from nybx.domain.commands import EnrolMember, EnterOrder, ListSymbol
     from nybx.domain.errors import InputError
     from nybx.gateways.live.control import find_venue, hand_over
     from nybx.store.ledger import Ledger
@@ -39,6 +39,8 @@ def submit(
     # Only these can be the first thing in a ledger, so any other makes nothing of a mistyped --ledger.
     create = isinstance(command, EnrolMember | ListSymbol)
     with Ledger.open(location, create) as ledger, WriterLock(location):
+        if command.symbol and not isinstance(command, ListSymbol | EnterOrder):
+            ledger.check_symbol(command.symbol)  # a slip of the operator's, where an order's is a rejection
         venue = Venue(ledger, BROKERS[broker])
         when = _default_time(venue, command) if at is None else read_time("--at", at, ledger)
         events = venue.submit(replace(command, at=when))

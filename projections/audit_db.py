@@ -90,6 +90,10 @@ class AuditDatabase:
         """How far each stream is projected. None if the tables are absent or of another version."""
         if self.connection.execute("PRAGMA user_version").fetchone()[0] != schema.fingerprint():
             return None
+        if schema.TABLES.keys() - {
+            name for (name,) in self.connection.execute("SELECT name FROM sqlite_master")
+        }:
+            return None
         rows = self.connection.execute("SELECT stream, version, digest FROM positions")
         try:
             return {stream: Head(int(version), bytes.fromhex(digest)) for stream, version, digest in rows}

@@ -58,7 +58,9 @@ def _rows(cursor: sqlite3.Cursor) -> Iterator[list[Any]]:
 def _authorize(action: int, first: str | None, second: str | None, *_: object) -> int:
     reads = action in _READS and second != "load_extension"
     describes = action == sqlite3.SQLITE_PRAGMA and first in _DESCRIBING_PRAGMAS
-    return sqlite3.SQLITE_OK if reads or describes else sqlite3.SQLITE_DENY
+    # SQLite asks this when it sets up a table function such as json_each. The file is open read-only.
+    sets_up = action == sqlite3.SQLITE_UPDATE and first == "sqlite_master"
+    return sqlite3.SQLITE_OK if reads or describes or sets_up else sqlite3.SQLITE_DENY
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -15,7 +15,7 @@ from nybx.domain.handler import catch_up
 from nybx.domain.market import Market, stream_of, symbol_of
 from nybx.domain.members import MEMBERS_STREAM, Members
 from nybx.domain.times import BEGINNING, NEVER
-from nybx.store.codec import DIGEST_SIZE, BrokenChainError, Head, decode_event, decode_events
+from nybx.store.codec import BrokenChainError, Head, decode_event, decode_events
 from nybx.store.location import Location, is_postgres, local_folder, make_folder, shown
 from nybx.store.records import Records
 from nybx.store.repository import Markets
@@ -61,9 +61,7 @@ class Ledger:
 
     def head(self, stream: str, version: int | None = None) -> Head:
         """The stream's last event, or its last at or before `version`."""
-        with self.records.explained("read"):
-            last = self.records.events.select_events(stream, lte=version, desc=True, limit=1)
-        return Head(last[0].originator_version, (last[0].state or b"")[:DIGEST_SIZE]) if last else Head()
+        return self.records.head(stream, NEVER if version is None else version)
 
     def symbols(self) -> list[str]:
         """Every symbol that has events, listed or not."""

@@ -62,14 +62,14 @@ class PostgresRecords(Records):
         self.check_format(version or FORMAT_VERSION)
 
         self._datastore = PostgresDatastore(
-            "", "", "", "", "", connect_timeout=10, max_overflow=8, pre_ping=True, originator_id_type="text"
+            "", "", "", "", "", connect_timeout=5, max_overflow=8, pre_ping=True, originator_id_type="text"
         )
         assert isinstance(self._datastore.pool.kwargs, dict)
         self._datastore.pool.kwargs.update(settings)  # the URL may also name a socket or ask for TLS
         self._recorders = {
             table: _Recorder(self._datastore, events_table_name=table) for table in (EVENTS, SNAPSHOTS, SEALS)
         }
-        self.events, self.snapshots = self._recorders[EVENTS], self._recorders[SNAPSHOTS]
+        self.snapshots = self._recorders[SNAPSHOTS]
         if version is None:
             for recorder in self._recorders.values():
                 recorder.create_table()

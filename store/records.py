@@ -31,7 +31,6 @@ _STREAMS = """
 
 class Records(ABC):
     name: str  # where it is, fit to show: never with a password
-    events: AggregateRecorder
     snapshots: AggregateRecorder
 
     @abstractmethod
@@ -67,6 +66,14 @@ class Records(ABC):
         """
         with self.explained("read"):
             return self._select(sql, (stream, after, until, *topics, limit))
+
+    def head(self, stream: str, until: int) -> Head:
+        sql = f"""
+            SELECT originator_version, substr(state, 1, {DIGEST_SIZE}) FROM {EVENTS}
+            WHERE originator_id = ? AND originator_version <= ? ORDER BY originator_version DESC LIMIT 1
+        """
+        with self.explained("read"):
+            return next((Head(*row) for row in self._select(sql, (stream, until))), Head())
 
     def heads(self, table: str = EVENTS) -> dict[str, Head]:
         """Every stream's last row, as of one moment."""

@@ -36,7 +36,7 @@ class SqliteRecords(Records):
         self._recorders = {
             table: SQLiteApplicationRecorder(self._datastore, table) for table in (EVENTS, SNAPSHOTS, SEALS)
         }
-        self.events, self.snapshots = self._recorders[EVENTS], self._recorders[SNAPSHOTS]
+        self.snapshots = self._recorders[SNAPSHOTS]
 
     def _create(self, path: Path) -> None:
         """Build it under another name, so that a ledger is either whole or absent."""

@@ -1,8 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support import nybx
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -17,3 +20,21 @@ def shared():
     if not folder or not Path(folder, "data").is_dir():
         pytest.skip("NYBX_TEST_DATA does not name a folder that holds data/ and fix/")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def _demo_ledger(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo") / "ledger"
+    assert nybx("demo", "--ledger", folder).status == 0
+    return folder
+
+
+@pytest.fixture
+def demo_ledger(_demo_ledger, tmp_path):
+    """A copy of the demo's ledger, to do anything to."""
+    return Path(shutil.copytree(_demo_ledger, tmp_path / "demo"))
+
+
+@pytest.fixture(autouse=True)
+def _no_ambient_ledger(monkeypatch):
+    monkeypatch.delenv("NYBX_LEDGER", raising=False)

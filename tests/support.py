@@ -12,9 +12,10 @@ from nybx.cli.main import main
 from nybx.domain.broker import simulated
 from nybx.domain.commands import EnrolMember
 from nybx.domain.handler import handle
-from nybx.domain.market import Market
+from nybx.domain.market import Market, stream_of
 from nybx.domain.members import Members
 from nybx.gateways.files import parse_command
+from nybx.store.ledger import Ledger
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -41,6 +42,7 @@ def session(script, prelude=PRELUDE):
             positional.get(kind, ("id",)), (word for word in words if "=" not in word), strict=False
         )
         fields |= (word.split("=", 1) for word in words if "=" in word)
+        fields = {name: None if value == "null" else value for name, value in fields.items()}
         if kind != "member" and fields.setdefault("symbol", "XYZ") == "*":
             del fields["symbol"]
         if kind == "order":
@@ -92,6 +94,12 @@ def report(*arguments):
     outcome = nybx(*arguments, "--format", "json")
     assert outcome.status == 0, outcome.error or outcome.out
     return json.loads(outcome.out)
+
+
+def symbol_rows(location):
+    """Every symbol's stored rows, hashes and all."""
+    with Ledger.open(location) as ledger:
+        return {symbol: ledger.records.rows(stream_of(symbol), 0) for symbol in ledger.symbols()}
 
 
 def make_ledger(folder, commands, *options):

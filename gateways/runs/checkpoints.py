@@ -14,7 +14,7 @@ import msgspec
 from nybx.domain.commands import Command, EnrolMember
 from nybx.domain.errors import InputError
 from nybx.domain.events.venue import FileProgressed
-from nybx.gateways.files import ReadOptions, Source, open_source
+from nybx.gateways.files import Source
 from nybx.store.ledger import Ledger
 from nybx.store.shares import Share
 from nybx.store.venue import Venue
@@ -31,6 +31,7 @@ class Bookmark:
         self.source, self.stream, self.by_time = source, stream, by_time
         self.rest: Numbered = source.by_time() if by_time else iter(source)
         self.count = 0
+        self.for_all = 0  # of those, the commands that name no symbol, which every share runs
         self.only_members = True
         self.taken: list[Command] = []  # run, but not yet counted
         self._hash = sha256()
@@ -56,14 +57,15 @@ class Bookmark:
     def _count_taken(self) -> None:
         self._hash.update(_encode_lines(self.taken))
         self.count += len(self.taken)
+        self.for_all += sum([not command.symbol for command in self.taken])
         self.taken.clear()
 
 
-def open_bookmarked(ledger: Ledger, path: Path, options: ReadOptions, share: Share, merged: bool) -> Bookmark:
+def open_bookmarked(ledger: Ledger, file: Source, share: Share, merged: bool) -> Bookmark:
     """Open a file after the commands that the ledger already holds."""
 
     def open_share(part: Share) -> Source:
-        return open_source(path, options, part.holds if part.of > 1 else None)
+        return file.only(part.holds if part.of > 1 else None)
 
     source = open_share(share)
     prefix = f"file:{sha256(msgspec.json.encode(source.first())).hexdigest()[:16]}:"

@@ -2,19 +2,18 @@
 
 import heapq
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Final
 
 from nybx.domain.broker import BROKERS
 from nybx.domain.commands import Command, EnrolMember, EnterOrder, ListSymbol
 from nybx.domain.errors import InputError
 from nybx.domain.times import BEGINNING
-from nybx.gateways.files import ReadOptions
+from nybx.gateways.files import Source
 from nybx.gateways.runs.checkpoints import Bookmark, open_bookmarked
 from nybx.gateways.runs.summary import FileSummary, Summary
 from nybx.store.ledger import Ledger
-from nybx.store.shares import EVERY_SYMBOL, Share
+from nybx.store.shares import Share
 from nybx.store.venue import Venue
 
 COMMANDS_PER_COMMIT: Final = 1_000
@@ -22,11 +21,10 @@ COMMANDS_PER_COMMIT: Final = 1_000
 
 @dataclass(frozen=True)
 class Run:
-    files: Sequence[Path]
-    broker: str = "simulated"
-    enrol: bool = False
-    options: ReadOptions = field(default_factory=ReadOptions)
-    share: Share = EVERY_SYMBOL
+    files: Sequence[Source]
+    broker: str
+    enrol: bool
+    share: Share
 
 
 class Feeder:
@@ -35,11 +33,9 @@ class Feeder:
         self._run, self._summary, self._progress = run, summary, progress
         self._venue = Venue(ledger, BROKERS[run.broker], run.share)
         merged = len(run.files) > 1
-        self._bookmarks = [
-            open_bookmarked(ledger, path, run.options, run.share, merged) for path in run.files
-        ]
+        self._bookmarks = [open_bookmarked(ledger, file, run.share, merged) for file in run.files]
         summary.files = [
-            FileSummary(b.source.name, b.source.format, already=b.count) for b in self._bookmarks
+            FileSummary(b.source.name, b.source.format, already=self._count(b)) for b in self._bookmarks
         ]
         self._symbols: set[str] = set()
 
@@ -105,5 +101,9 @@ class Feeder:
             bookmark.note(self._venue)
         self._summary.count(self._venue.commit())
         for bookmark, file in zip(self._bookmarks, self._summary.files, strict=True):
-            file.recorded = bookmark.count - file.already
+            file.recorded = self._count(bookmark) - file.already
         self._progress(min(bookmark.source.fraction_read() for bookmark in self._bookmarks))
+
+    def _count(self, bookmark: Bookmark) -> int:
+        """Only the first share counts what they all run, so that the shares add up to the file."""
+        return bookmark.count - (bookmark.for_all if self._run.share.number > 1 else 0)

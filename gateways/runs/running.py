@@ -1,10 +1,11 @@
 """A whole run, until audit.db is current."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Final
 
 from nybx.domain.errors import InputError, NybxError
-from nybx.gateways.files import open_source
+from nybx.gateways.files import ReadOptions, Source, open_source
 from nybx.gateways.runs.feeding import Feeder, Run
 from nybx.gateways.runs.summary import Summary
 from nybx.projections.audit_db import AuditDatabase
@@ -12,6 +13,7 @@ from nybx.projections.follower import Follower
 from nybx.store.ledger import Ledger
 from nybx.store.location import Location
 from nybx.store.lock import WriterLock
+from nybx.store.shares import EVERY_SYMBOL, Share
 
 # Below this many bytes of input, projecting takes less time than starting a process for it.
 _WORTH_A_FOLLOWER: Final = 200_000
@@ -31,15 +33,20 @@ class RunStoppedError(NybxError):
 
 
 def run_files(
-    location: Location, run: Run, workers: int = 1, progress: Callable[[float], None] = lambda fraction: None
+    location: Location,
+    paths: Sequence[Path],
+    *,
+    broker: str = "simulated",
+    enrol: bool = False,
+    options: ReadOptions | None = None,
+    share: Share = EVERY_SYMBOL,
+    workers: int = 1,
+    progress: Callable[[float], None] = lambda fraction: None,
 ) -> Summary:
+    run = Run(_open_files(paths, options or ReadOptions()), broker, enrol, share)
     summary = Summary()
-    try:
-        _check_files(run)
-    except InputError as error:
-        raise RunStoppedError(str(error), summary) from None
     with WriterLock(location), Ledger.open(location, create=True) as ledger:
-        large = sum(path.stat().st_size for path in run.files) > _WORTH_A_FOLLOWER
+        large = sum(path.stat().st_size for path in paths) > _WORTH_A_FOLLOWER
         follower = Follower(ledger.location) if large else None
         try:
             if workers == 1:
@@ -59,9 +66,15 @@ def run_files(
     return summary
 
 
-def _check_files(run: Run) -> None:
+def _open_files(paths: Sequence[Path], options: ReadOptions) -> list[Source]:
     """A mistyped name or an unreadable file is found before any ledger is made."""
-    for index, path in enumerate(run.files):
-        open_source(path, run.options)
-        if any(path.samefile(earlier) for earlier in run.files[:index]):
-            raise InputError(f"{path} is given twice")
+    files = []
+    try:
+        for index, path in enumerate(paths):
+            files.append(open_source(path, options))
+            files[-1].first()
+            if any(path.samefile(earlier) for earlier in paths[:index]):
+                raise InputError(f"{path} is given twice")
+    except InputError as error:
+        raise RunStoppedError(str(error), Summary()) from None
+    return files
