@@ -1,11 +1,69 @@
-"""Puts the web application together."""
+"""Puts the web application together, and turns errors into answers."""
 
-from fastapi import FastAPI
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, closing
+from http import HTTPStatus
+from pathlib import Path
+from urllib.parse import urlencode
 
-from nybx.gateways.live.access import Access
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import RedirectResponse, Response
+from fastapi.staticfiles import StaticFiles
+from pydantic import ValidationError
+from starlette.exceptions import HTTPException
+
+from nybx.domain.errors import LedgerError, NybxError
+from nybx.gateways.live.access import Access, TooManyLoginsError
 from nybx.gateways.live.engine import Engine
+from nybx.gateways.web import api_orders, api_reads, api_venue, login, pages
+from nybx.gateways.web.errors import RequestError
+from nybx.gateways.web.guard import Guard
+from nybx.gateways.web.site import Site, refusal
+
+ROUTERS = (login.router, pages.router, api_reads.router, api_orders.router, api_venue.router)
 
 
-def create_app(engine: Engine, access: Access, *, secure: bool) -> FastAPI:
-    """It must be served on the engine's event loop. `secure` says that it is served over TLS."""
-    return FastAPI(openapi_url=None)
+def build_app(engine: Engine, access: Access, secure: bool) -> FastAPI:
+    site = Site(engine, access, secure)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with closing(site.readers):
+            yield
+
+    # FastAPI's own documentation pages load their scripts from a CDN.
+    app = FastAPI(openapi_url=None, redirect_slashes=False, lifespan=lifespan)
+    app.state.site = site
+    for router in ROUTERS:
+        app.include_router(router)
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static", follow_symlink=True))
+    for kind in (NybxError, RequestValidationError, ValidationError, HTTPException):
+        app.add_exception_handler(kind, _refuse)
+    app.add_middleware(Guard, site=site)
+    return app
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    status, message = _status_and_message(error)
+    if status == HTTPStatus.UNAUTHORIZED and not request.url.path.startswith("/api/"):
+        wanted = f"{request.url.path}?{request.url.query}".rstrip("?")
+        return RedirectResponse("/login" if wanted == "/" else f"/login?{urlencode({'next': wanted})}", 303)
+    return refusal(request, status, message)
+
+
+def _status_and_message(error: Exception) -> tuple[int, str]:
+    match error:
+        case RequestError():
+            return error.status, error.message
+        case HTTPException():
+            return error.status_code, error.detail.lower()
+        case RequestValidationError() | ValidationError():
+            first = error.errors()[0]
+            fault = first["msg"].removeprefix("Value error, ")
+            return HTTPStatus.BAD_REQUEST, ": ".join(map(str, [*first["loc"][-1:], fault]))
+        case TooManyLoginsError():
+            return HTTPStatus.TOO_MANY_REQUESTS, str(error)
+        case LedgerError():
+            return HTTPStatus.SERVICE_UNAVAILABLE, str(error)
+    return HTTPStatus.BAD_REQUEST, str(error)

@@ -1,0 +1,94 @@
+"""The console's price chart, as positions in percent. Its size does not grow with the day's events."""
+
+from collections.abc import Iterator
+from itertools import count, takewhile
+from typing import Any, Final, NamedTuple
+
+from nybx.domain.prices import CENT, format_price
+from nybx.domain.times import MINUTE, SECOND, format_time, parse_time
+from nybx.projections.audit_db import AuditDatabase
+
+COLUMNS: Final = 480  # each shows its last NBBO, and its largest trade in each kind of market
+_MOST_LABELS: Final = 8
+_TIME_STEPS: Final = (
+    *(each * SECOND for each in (1, 10, 30)),
+    *(each * MINUTE for each in (2, 5, 10, 30, 60, 180)),
+)
+
+_WINDOW: Final = "symbol = :symbol AND at BETWEEN :since AND :until"
+_COLUMN: Final = f"CAST((julianday(at) - julianday(:since)) * {COLUMNS} / :days AS INT)"
+_QUOTES: Final = f"""
+    SELECT * FROM (
+        SELECT :since AS at, bid_e4, ask_e4, number FROM nbbo
+        WHERE symbol = :symbol AND nbbo.at < :since ORDER BY nbbo.at DESC, number DESC LIMIT 1
+    )
+    UNION ALL SELECT at, bid_e4, ask_e4, max(number) FROM nbbo WHERE {_WINDOW} GROUP BY {_COLUMN} ORDER BY 4
+"""
+_TRADES: Final = f"""
+    SELECT trade, number, at, market, price, price_e4, max(quantity) AS quantity, status,
+        count(*) AS stands_for, iif(market IN ('NYBX', 'DBK'), lower(market), 'away') AS kind
+    FROM trades WHERE {_WINDOW} GROUP BY {_COLUMN}, kind ORDER BY kind = 'nybx', quantity DESC
+"""
+
+
+class _Scale(NamedTuple):
+    start: int
+    end: int
+
+    def percent(self, value: int) -> float:
+        return round(100 * (value - self.start) / (self.end - self.start), 2)
+
+
+def draw(audit: AuditDatabase, symbol: str, since: int, until: int) -> dict[str, Any]:
+    window = {"symbol": symbol, "since": format_time(since), "until": format_time(until)}
+    values = {**window, "days": (until - since) / (24 * 60 * MINUTE)}
+    quotes = [(parse_time(at), bid, ask) for at, bid, ask, _ in audit.select(_QUOTES, values).rows]
+    trades = list(audit.select(_TRADES, values).records())
+    quoted = [price for _, *prices in quotes for price in prices if price]
+    across, down = _Scale(since, until), _price_scale(quoted, [trade["price_e4"] for trade in trades])
+    largest = max((trade["quantity"] for trade in trades), default=1)
+    for trade in trades:
+        trade["x"], trade["y"] = across.percent(parse_time(trade["at"])), down.percent(trade["price_e4"])
+        trade["radius"] = round(2 + 7 * (trade["quantity"] / largest) ** 0.5, 1)
+    return window | {
+        "spread": "".join(_spread(quotes, across, down)),
+        "trades": trades,
+        "left_out": sum(trade["stands_for"] - 1 for trade in trades),
+        "prices": _price_labels(down) if quoted or trades else [],
+        "times": _time_labels(across),
+    }
+
+
+def _price_scale(quoted: list[int], traded: list[int]) -> _Scale:
+    """Every trade is in sight. The widest few quotes, as before the open, may run off the edge."""
+    wild = len(quoted) // 20
+    prices = traded + sorted(quoted)[wild : len(quoted) - wild] or [0]
+    margin = max((max(prices) - min(prices)) // 10, CENT)
+    return _Scale(max(prices) + margin, min(prices) - margin)
+
+
+def _spread(quotes: list[tuple[int, int | None, int | None]], across: _Scale, down: _Scale) -> Iterator[str]:
+    """An SVG path of one box from the bid to the offer, for as long as each NBBO stood."""
+    ends = [*(at for at, _, _ in quotes[1:]), across.end]
+    for (at, bid, ask), end in zip(quotes, ends, strict=False):
+        if bid and ask:
+            left, right = across.percent(at), across.percent(end)
+            yield f"M{left} {down.percent(bid)}H{right}V{down.percent(ask)}H{left}Z"
+
+
+def _price_labels(down: _Scale) -> list[tuple[float, str]]:
+    steps = (digit * CENT * 10**power for power in count() for digit in (1, 2, 5))
+    step = next(step for step in steps if step * _MOST_LABELS > down.start - down.end)
+    return [(down.percent(price), format_price(price)) for price in _multiples(step, down.end, down.start)]
+
+
+def _time_labels(across: _Scale) -> list[tuple[float, str]]:
+    step = next(
+        (step for step in _TIME_STEPS if step * _MOST_LABELS > across.end - across.start), _TIME_STEPS[-1]
+    )
+    times = _multiples(step, *across)
+    return [(across.percent(at), format_time(at)[11 : 19 if step % MINUTE else 16]) for at in times]
+
+
+def _multiples(step: int, low: int, high: int) -> Iterator[int]:
+    return takewhile(lambda value: value < high, count(max(0, low - low % step + step), step))

@@ -1,0 +1,26 @@
+"""A request's fields as a command: checked as a session file's are, and signed with the user's name."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from msgspec.structs import replace
+
+from nybx.domain.commands import Command
+from nybx.domain.errors import InputError
+from nybx.gateways.files import parse_command
+from nybx.gateways.web.site import Visit, as_object
+
+
+def read_command(visit: Visit, body: Any, settled: Mapping[str, object]) -> Command:
+    """The body may repeat what the route has `settled`, but not contradict it."""
+    fields = as_object(body)
+    if "at" in fields:
+        raise InputError("at cannot be given: the venue's clock stamps every command")
+    for name, value in settled.items():
+        if fields.get(name, value) != value:
+            raise InputError(f"{name} can only be {value} here")
+    return signed(visit, parse_command({**fields, **settled, "at": "2000-01-01T00:00:00"}))
+
+
+def signed(visit: Visit, command: Command) -> Command:
+    return replace(command, user=visit.session.user.name) if hasattr(command, "user") else command

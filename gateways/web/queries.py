@@ -1,0 +1,109 @@
+"""What a read may be asked. An unknown parameter is refused, and one left blank is absent."""
+
+import re
+from datetime import date
+from http import HTTPStatus
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from nybx.domain.limits import FIRST_YEAR, LAST_YEAR
+from nybx.gateways.files import parse_field
+from nybx.gateways.files.fields import Name, Symbol, Time
+from nybx.gateways.live.access_file import User
+from nybx.gateways.web.errors import RequestError
+from nybx.gateways.web.limits import MAX_ROWS
+
+Day = Annotated[date, Field(ge=date(FIRST_YEAR, 1, 1), le=date(LAST_YEAR, 12, 31))]
+Count = Annotated[int, Field(ge=0, lt=2**53)]
+Limit = Annotated[int, Field(ge=1, le=MAX_ROWS)]
+
+
+def _trade_id(text: str) -> str:
+    if not re.fullmatch(r".+-[0-9]{1,15}", text.strip()):
+        raise ValueError("is not a trade id such as XYZ-42")
+    return text.strip()
+
+
+TradeId = Annotated[str, Field(max_length=100), AfterValidator(_trade_id)]
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in given.items() if value != ""}
+
+
+class Rows(Parameters):
+    symbol: Symbol | None = None
+    day: Day | None = None
+    limit: Limit = 100
+    offset: Count = 0
+
+
+class MemberRows(Rows):
+    member: Name | None = None
+
+
+class OrderRows(MemberRows):
+    id: Name | None = None
+    status: Literal["open", "filled", "cancelled", "expired", "rejected"] | None = None
+
+
+class Sheet(Parameters):
+    member: Name | None = None
+    day: Day | None = None
+
+
+class OneOrder(Parameters):
+    symbol: Symbol
+    id: Name
+    member: Name | None = None
+    day: Day | None = None
+
+
+class OneTrade(Parameters):
+    trade: TradeId
+
+
+class OneSymbol(Parameters):
+    symbol: Symbol
+
+
+class Moment(OneSymbol):
+    """After that event, or at that time, or else after the last event."""
+
+    event: Count | None = None
+    at: Time | None = None
+
+
+class Steps(OneSymbol):
+    after: Count = 0
+    limit: Limit = 100
+
+
+class Console(Parameters):
+    symbol: Symbol | None = None
+    day: Day | None = None
+    event: Count | None = None
+    at: Time | None = None
+    trade: TradeId | None = None
+    minutes: Annotated[int, Field(ge=1, le=24 * 60)] | None = None  # how much of the day the chart shows
+
+
+def split_trade(trade: str) -> tuple[str, int]:
+    """A `TradeId` as its symbol and number."""
+    symbol, _, number = trade.rpartition("-")
+    return parse_field("symbol", symbol), int(number)
+
+
+def own_member(user: User, asked: Any) -> str | None:
+    """Whose orders a request is about: for a trader always their own member's, whatever else exists."""
+    if user.role != "trader":
+        return None if asked is None else str(asked)
+    if asked not in (None, user.member):
+        raise RequestError(HTTPStatus.FORBIDDEN, f"you act for {user.member} alone")
+    return user.member

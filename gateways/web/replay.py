@@ -1,0 +1,122 @@
+"""What the replay console reads. It names everyone, so none of it is for a trader."""
+
+from datetime import date
+from functools import lru_cache
+from itertools import islice
+from typing import Any, Final
+
+from nybx.domain.errors import InputError
+from nybx.domain.events.day import DayBegan
+from nybx.domain.events.venue import MemberEnrolled
+from nybx.domain.market import stream_of
+from nybx.domain.members import MEMBERS_STREAM
+from nybx.domain.times import MINUTE, format_time, parse_time
+from nybx.gateways.web import chart, explanations
+from nybx.gateways.web.limits import MAX_ROWS
+from nybx.gateways.web.queries import Console, Moment, OneSymbol, OneTrade, Steps
+from nybx.gateways.web.readers import Reading
+from nybx.projections import auditor, reconstruction
+from nybx.store.ledger import Ledger
+
+Facts = dict[str, Any]
+
+_BEFORE, _AFTER = 6, 3  # how many events, and how many trades, a frame lists around its own
+_MARGIN: Final = 5 * MINUTE  # of the chart, around the trading hours
+
+_DAYS: Final = (
+    "SELECT number, substr(at, 1, 10) FROM states WHERE symbol = ? AND change = 'day_began' ORDER BY 1"
+)
+_TRADES: Final = """
+    WITH own AS NOT MATERIALIZED (SELECT * FROM trades WHERE symbol = :symbol)
+    SELECT * FROM (SELECT * FROM own WHERE number <= :event ORDER BY number DESC LIMIT :before)
+    UNION ALL SELECT * FROM (SELECT * FROM own WHERE number > :event ORDER BY number LIMIT :after)
+    ORDER BY number
+"""
+
+
+def market(reading: Reading, query: Moment) -> Facts:
+    return reconstruction.market_view(reading.ledger, query.symbol, query.event, query.at)
+
+
+def steps(reading: Reading, query: Steps) -> list[Facts]:
+    return reconstruction.steps(reading.ledger, query.symbol, query.after, query.after + query.limit)
+
+
+def frame(reading: Reading, query: Moment) -> Facts:
+    """The market at one instant, with the events and the trades around it."""
+    view = market(reading, query)
+    event = view["event"]
+    near = {"symbol": query.symbol, "event": event, "before": _BEFORE, "after": _AFTER}
+    return view | {
+        "steps": reconstruction.steps(reading.ledger, query.symbol, event - _BEFORE, event + _AFTER),
+        "trades": list(reading.audit.select(_TRADES, near).records()),
+    }
+
+
+def console(reading: Reading, query: Console) -> Facts:
+    ledger = reading.ledger
+    symbols = ledger.symbols()
+    if not symbols:
+        return {"symbols": symbols}
+    explanation = explanations.explain_trade(reading, OneTrade(trade=query.trade)) if query.trade else None
+    symbol = query.symbol or (explanation["symbol"] if explanation else _last_traded(reading) or symbols[0])
+    ledger.check_symbol(symbol)
+    days = {day: number for number, day in reading.audit.select(_DAYS, [symbol]).rows}
+    event = explanation["event"] if explanation and query.event is query.at is None else query.event
+    if event is None and query.at is None:
+        event = _opening_event(reading, symbol, query.day, days)
+    view = frame(reading, Moment.model_construct(symbol=symbol, event=event, at=query.at))
+    at = parse_time(view["at"]) if days else 0
+    began = ledger.event(stream_of(symbol), days.get(view["at"][:10], 0))
+    window = _window(ledger, symbol, began, at, query.minutes) if isinstance(began, DayBegan) else None
+    return {
+        "symbols": symbols,
+        "days": list(days),
+        "frame": view,
+        "chart": window and chart.draw(reading.audit, symbol, *window),
+        "explanation": explanation,
+    }
+
+
+def _last_traded(reading: Reading) -> str | None:
+    latest = reading.audit.select("SELECT symbol FROM trades ORDER BY at DESC LIMIT 1").rows
+    return next((symbol for (symbol,) in latest), None)
+
+
+def _opening_event(reading: Reading, symbol: str, day: date | None, days: dict[str, int]) -> int | None:
+    """A day opens on its largest cross, or else its largest trade, or else its last event."""
+    if day and f"{day}" not in days:
+        raise InputError(f"{symbol} has no events on {day}")
+    sql = """SELECT number FROM trades WHERE symbol = :symbol AND substr(at, 1, 10) = coalesce(:day, (
+            SELECT substr(at, 1, 10) FROM trades WHERE symbol = :symbol ORDER BY number DESC LIMIT 1
+        )) ORDER BY market = 'NYBX' DESC, quantity DESC LIMIT 1"""
+    largest = reading.audit.select(sql, {"symbol": symbol, "day": day and f"{day}"}).rows
+    day_ends = (number - 1 for later, number in days.items() if day and later > f"{day}")
+    return next((number for (number,) in largest), next(day_ends, None))
+
+
+def _window(ledger: Ledger, symbol: str, day: DayBegan, at: int, minutes: int | None) -> tuple[int, int]:
+    """Those minutes around `at`; or else the trading hours, as far as the day's events reach."""
+    if minutes:
+        return max(day.at, at - minutes * MINUTE // 2), min(day.ends - 1, at + minutes * MINUTE // 2)
+    last = ledger.event(stream_of(symbol), ledger.version_at(symbol, day.ends - 1)) or day
+    since, until = day.at, last.at
+    if day.opens and day.closes and last.at >= day.opens:
+        since, until = day.opens - _MARGIN, min(last.at, day.closes + _MARGIN)
+    return since, min(until + max((until - since) // 100, MINUTE), day.ends - 1)
+
+
+def findings(reading: Reading, query: OneSymbol) -> Facts:
+    reading.ledger.check_symbol(query.symbol)
+    return _audited(reading.ledger, query.symbol, reading.ledger.head(stream_of(query.symbol)).version)
+
+
+@lru_cache(maxsize=256)
+def _audited(ledger: Ledger, symbol: str, end: int) -> Facts:
+    enrolments = [event for event in ledger.events(MEMBERS_STREAM) if isinstance(event, MemberEnrolled)]
+    found = auditor.audit(symbol, ledger.events(stream_of(symbol), until=end), enrolments)
+    rows = [
+        {"rule": each.rule, "at": format_time(each.at), "event": each.version, "detail": each.detail}
+        for each in islice(found, MAX_ROWS)
+    ]
+    return {"symbol": symbol, "events": end, "findings": rows}
