@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from nybx.domain.events.venue import MemberEnrolled
 from nybx.domain.limits import MAX_OPEN_ORDERS
 from nybx.domain.prices import CENT, DOLLAR, MILL
 from nybx.domain.terms import DIRECTIONS, SIGNS, Terms
@@ -19,7 +18,7 @@ INCOMPATIBLE = "incompatible_terms"
 
 
 def to_order(market: Market, member: str, id: str, terms: Terms) -> Iterator[Objection]:
-    """Every ground for rejecting a new order. Of N1's, only the first counts."""
+    """Every ground for rejecting a new order, its member's standing aside. N1 gives only its first."""
     day = market.day
     if market.listing is None:
         yield "S4", "unknown_symbol"
@@ -29,12 +28,9 @@ def to_order(market: Market, member: str, id: str, terms: Terms) -> Iterator[Obj
         yield "S4", "duplicate_id"
     if market.order_counts.get(member, 0) >= MAX_OPEN_ORDERS:
         yield "S4", "too_many_orders"
-    standing = market.member(member)
-    if standing is None or (standing.sponsor and market.member(standing.sponsor) is None):
-        yield "S4", "unknown_member"
     if terms.tif == "closing" and _is_too_late(market, terms):
         yield "A5", "closing_cutoff"
-    yield from to_terms(market, standing, terms)
+    yield from to_terms(market, terms)
 
 
 def _is_too_late(market: Market, terms: Terms) -> bool:
@@ -43,16 +39,12 @@ def _is_too_late(market: Market, terms: Terms) -> bool:
     return bool(imbalance and (not imbalance.published or imbalance.side == DIRECTIONS[SIGNS[terms.side]]))
 
 
-def to_terms(market: Market, standing: MemberEnrolled | None, terms: Terms) -> Iterator[Objection]:
+def to_terms(market: Market, terms: Terms) -> Iterator[Objection]:
     if terms.expire_at is not None and terms.expire_at <= market.event.at:
         yield "S3", "already_expired"
     if terms.book == "dbk":
         yield from _to_dbk_terms(market, terms)
         return
-    if standing and not standing.nybx_access:
-        yield "S4", "not_authorized"
-    if standing and terms.from_floor and (standing.dmm or terms.capacity == "principal"):
-        yield "S4", "floor_restriction"
     if reason := _first_of_n1(terms, market.round_lot):
         yield "N1", reason
     if _senseless_on_nybx(terms):
@@ -153,7 +145,7 @@ def to_replace(market: Market, order: Order, terms: Terms, error: bool) -> Itera
         yield "N3", INCOMPATIBLE
     if terms.tif == "closing" and _is_too_late(market, terms) and not only_lowers(order.terms, terms):
         yield "A5", "closing_cutoff"
-    yield from to_terms(market, market.member(order.member), terms)
+    yield from to_terms(market, terms)
 
 
 def only_lowers(old: Terms, new: Terms) -> bool:

@@ -14,6 +14,7 @@ from nybx.domain.terms import BUY, SELL, SIGNS, Terms
 from nybx.domain.times import NEVER
 from nybx.projections.auditor.book import ANY_PRICE, TICK_RESTRICTED, Order, Side
 from nybx.projections.auditor.findings import Finding, NonsenseError
+from nybx.projections.auditor.membership import Roll, Standing
 
 Nbbo = tuple[int | None, int | None]
 
@@ -59,9 +60,7 @@ class Market:
         self.symbol = symbol
         self.findings: list[Finding] = []
         self.event = Event(0, 0, 0)
-        self.enrolments: dict[str, list[MemberEnrolled]] = {}
-        for enrolment in sorted(enrolments, key=lambda each: (each.at, each.version)):
-            self.enrolments.setdefault(enrolment.member, []).append(enrolment)
+        self.roll = Roll(enrolments)
 
         self.listing: Listed | None = None
         self.round_lot = 100
@@ -101,7 +100,9 @@ class Market:
         self.arrivals: dict[int, Order] = {}  # DBK orders that D2 must handle in this command
         self.leaving: dict[int, tuple[str, str]] = {}  # orders that must end in this command: rule and why
         self.spent: set[int] = set()  # displayed parts to refill
+        self.refilled: Order | None = None  # the latest of those
         self.due_stops: set[int] = set()
+        self.elected: list[tuple[int, int]] = []  # a heap of (time stamp, order)
         self.unprinted: list[Traded] = []
         self.away_fill: tuple[Routed, int, Order, int | None] | None = None  # route, shares, order, MTV
 
@@ -113,11 +114,8 @@ class Market:
             raise NonsenseError(f"it names order number {number}, which has no shares open or on a route")
         return self.orders[number]
 
-    def member(self, name: str) -> MemberEnrolled | None:
-        for enrolment in reversed(self.enrolments.get(name, ())):
-            if enrolment.at <= self.event.at:
-                return enrolment
-        return None
+    def standings(self, member: str) -> list[Standing]:
+        return self.roll.standings(member, self.event.at)
 
     def stamp(self) -> int:
         self.stamps += 1

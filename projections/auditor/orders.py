@@ -14,12 +14,12 @@ from nybx.domain.events.orders import (
     OrderReplaced,
     ReplaceRefused,
 )
-from nybx.domain.terms import Terms
-from nybx.domain.times import BEGINNING
+from nybx.domain.limits import MAX_QUANTITY
+from nybx.domain.terms import Party, Terms
 from nybx.projections.auditor import admission
 from nybx.projections.auditor.admission import Objection
 from nybx.projections.auditor.book import Order
-from nybx.projections.auditor.findings import LEDGER
+from nybx.projections.auditor.findings import LEDGER, NonsenseError
 from nybx.projections.auditor.market import Market
 from nybx.projections.auditor.rest import finish_taking, missed_plans, missed_sweep
 
@@ -29,19 +29,31 @@ UNRECEIVED = ("unknown_symbol", "unknown_member", "market_closed")
 
 def accepted(market: Market, event: OrderAccepted) -> None:
     party = event.party
+    _check_size(event.terms)
     order = Order(event.version, party.member, event.id, event.terms)
     for rule, reason in admission.to_order(market, party.member, event.id, event.terms):
         market.report(rule, f"{order} is accepted, but should be rejected: {reason}")
-    if standing := market.member(party.member):
-        sponsor = market.member(standing.sponsor) if standing.sponsor else None
-        clears = sponsor or standing
-        firm = clears.clearing_firm or clears.member
-        if (party.sponsor, party.clearing_firm) != (standing.sponsor, firm):
-            market.report("C1", f"{order} clears through {party.clearing_firm}, not through {firm}")
+    _check_party(market, order, party)
     market.orders[order.number] = order
     market.ids[party.member, event.id] = order.number
     market.order_counts[party.member] = market.order_counts.get(party.member, 0) + 1
     _arrive(market, order)
+
+
+def _check_size(terms: Terms) -> None:
+    if not 0 < terms.quantity <= MAX_QUANTITY:
+        raise NonsenseError(f"no order is for {terms.quantity:,} shares")
+
+
+def _check_party(market: Market, order: Order, party: Party) -> None:
+    standings = market.standings(party.member)
+    for standing in standings:
+        if standing.party == party and not standing.bar(order.terms):
+            return
+    if reason := standings[0].bar(order.terms):
+        market.report("S4", f"{order} is accepted, but should be rejected: {reason}")
+    else:
+        market.report("C1", f"{order} clears through {party.clearing_firm}, which is not how it is enrolled")
 
 
 def _arrive(market: Market, order: Order) -> None:
@@ -57,13 +69,9 @@ def _arrive(market: Market, order: Order) -> None:
 
 def rejected(market: Market, event: OrderRejected) -> None:
     reasons = [reason for _, reason in admission.to_order(market, event.member, event.id, event.terms)]
-    # A member or a sponsor that is enrolled for all time may have been added since.
-    standing = market.member(event.member)
-    needed = (standing, market.member(standing.sponsor or "") if standing else None)
-    enrolled_since = event.reason == "unknown_member" and any(
-        each and each.at == BEGINNING for each in needed
-    )
-    if event.reason not in reasons and not enrolled_since:
+    bars = [standing.bar(event.terms) for standing in market.standings(event.member)]
+    if event.reason not in reasons + bars:
+        reasons += filter(None, bars[:1])
         right = f"rejected as {reasons[0]}" if reasons else "accepted"
         detail = f"order {event.id} of {event.member} is rejected as {event.reason}, but should be {right}"
         market.report(event.rule, detail)
@@ -73,7 +81,11 @@ def rejected(market: Market, event: OrderRejected) -> None:
 
 def replaced(market: Market, event: OrderReplaced) -> None:
     order = market.order(event.order)
-    for rule, reason in admission.to_replace(market, order, event.terms, event.error):
+    _check_size(event.terms)
+    objections = list(admission.to_replace(market, order, event.terms, event.error))
+    if all(bars := _bars(market, order, event.terms)):
+        objections += [("S4", bar) for bar in bars[:1] if bar]
+    for rule, reason in objections:
         market.report(rule, f"{order} is replaced, but that should be refused: {reason}")
     on_dbk = order.terms.book == "dbk"
     if event.keeps_place != (on_dbk and admission.only_lowers(order.terms, event.terms)):
@@ -99,7 +111,13 @@ def replace_refused(market: Market, event: ReplaceRefused) -> None:
         }
         fields |= {name: None for name in gone if gone[name] and name not in event.changes}
         terms = Terms(**{name: value for name, value in fields.items() if value is not None})
-        _check_refusal(market, event, admission.to_replace(market, order, terms, event.error))
+        if not any(_bars(market, order, terms)):
+            _check_refusal(market, event, admission.to_replace(market, order, terms, event.error))
+
+
+def _bars(market: Market, order: Order, terms: Terms) -> list[str | None]:
+    """What each standing that the member may have says of a replace. Its order shows that it is known."""
+    return [standing.bar(terms) for standing in market.standings(order.member) if standing.party]
 
 
 def cancel_refused(market: Market, event: CancelRefused) -> None:

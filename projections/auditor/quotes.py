@@ -124,9 +124,9 @@ def display_refilled(market: Market, event: DisplayRefilled) -> None:
     market.spent.discard(order.number)
     if order.shown or event.shown != order.full_display:
         market.report("D1", f"{order} is refilled to {event.shown:,} shares while it shows {order.shown:,}")
-    waiting = (market.orders.get(number) for number in market.spent)
-    if older := [each for each in waiting if each and each.open and each.stamp < order.stamp]:
-        market.report("D1", f"{order} is refilled before the older {older[0]}")
+    if market.refilled and order.stamp < market.refilled.stamp:
+        market.report("D1", f"{order} is refilled after the newer {market.refilled}")
+    market.refilled = order
     market.sides[order.sign].lift(order)
     order.shown_at = market.stamp()
     market.resize(order, order.open, max(event.shown, 0))

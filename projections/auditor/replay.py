@@ -11,10 +11,10 @@ from nybx.domain.events.venue import MemberEnrolled
 from nybx.projections.auditor import auctions, day, fills, orders, quotes, routes, taking, tape
 from nybx.projections.auditor.findings import LEDGER, Finding, NonsenseError
 from nybx.projections.auditor.market import Market
-from nybx.projections.auditor.rest import end_command
+from nybx.projections.auditor.rest import end_command, report_once
 
 # What values that no venue would record can raise, such as a time beyond the calendar.
-SENSELESS = (NonsenseError, ArithmeticError, LookupError, TypeError, ValueError, StopIteration)
+SENSELESS = (NonsenseError, ArithmeticError, LookupError, OSError, TypeError, ValueError, StopIteration)
 
 
 def _changes_nothing(market: Market, event: Event) -> None:
@@ -107,7 +107,10 @@ def _is_the_clocks(event: Event) -> bool:
 
 def _check_clock(market: Market, until: int) -> None:
     """S3: whatever is due at or before a command's time happens first."""
-    late = list(day.overdue(market, until, isinstance(market.event, days.DayBegan)))
+    try:
+        late = list(day.overdue(market, until, isinstance(market.event, days.DayBegan)))
+    except SENSELESS as error:
+        late = [(LEDGER, f"the clock makes no sense: {error}")]
     for breach in late:
         if breach not in market.late:
             market.report(*breach)
@@ -118,4 +121,4 @@ def _rest(market: Market) -> None:
     try:
         end_command(market)
     except SENSELESS as error:
-        market.report(LEDGER, f"the command leaves a market that makes no sense: {error}")
+        report_once(market, [(LEDGER, f"the command leaves a market that makes no sense: {error}")])

@@ -123,6 +123,7 @@ def _unhandled_arrivals(market: Market) -> Iterator[Breach]:
         else:
             yield from missed_sweep(market, order)
     market.arrivals.clear()
+    market.elected.clear()
 
 
 def stale_display_book(market: Market) -> Iterator[Breach]:

@@ -27,6 +27,7 @@ def fill(market: Market, order: Order, sign: int, quantity: int, *, resting: boo
     market.resize(order, order.open - quantity, max(order.shown - quantity, 0) if resting else order.shown)
     if order.open and not order.shown and order.terms.display:
         market.spent.add(order.number)
+        market.refilled = None
 
 
 def check_cited(market: Market, event: Traded | Routed, rule: str) -> None:

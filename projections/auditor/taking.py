@@ -1,5 +1,7 @@
 """Whose turn it is to take: a plan by M1 and M5, an incoming DBK order by D2, D5 and D6."""
 
+from heapq import heappop
+
 from nybx.domain.events.trading import PlanChosen
 from nybx.projections.auditor.book import Order
 from nybx.projections.auditor.findings import spread
@@ -62,10 +64,10 @@ def _warrant(market: Market, order: Order) -> str:
         if order is not first_exposed(market):
             market.report("D6", f"{order} is handled as an incoming order out of turn")
         return "D6"
-    if order.elected:
-        waiting = (each for each in market.arrivals.values() if each.elected and each.open)
-        if (first := min(waiting, key=lambda each: each.stamp, default=order)) is not order:
-            market.report("D5", f"the stop {order} trades ahead of the earlier {first}")
+    while order.elected and market.elected and market.elected[0][0] <= order.stamp:
+        earlier = market.arrivals.get(heappop(market.elected)[1])
+        if earlier and earlier.open and earlier is not order:
+            market.report("D5", f"the stop {order} trades ahead of the earlier {earlier}")
     return "D2" if order.number > 0 else "Q2"
 
 

@@ -1,6 +1,7 @@
 """Prints, the last sale, what it elects, and later changes to a trade (T1, T2, D5, C4)."""
 
 from collections.abc import Iterator
+from heapq import heappush
 
 from nybx.domain.events.orders import StopElected
 from nybx.domain.events.trading import Printed, Tick, TradeBusted, TradeCorrected, Traded
@@ -65,6 +66,7 @@ def stop_elected(market: Market, event: StopElected) -> None:
     market.due_stops.discard(order.number)
     discard(market.stops[order.sign], (order.sign * (order.terms.stop_price or 0), order.number))
     order.elected = True
+    heappush(market.elected, (order.stamp, order.number))
     market.arrivals[order.number] = order
 
 

@@ -1,0 +1,52 @@
+"""Plants a fault in the matcher's own code, for as long as a test needs it."""
+
+import ast
+import inspect
+import pkgutil
+import signal
+from contextlib import contextmanager
+from importlib import import_module
+from typing import NamedTuple
+
+from nybx.domain import rules
+
+PATIENCE_SECONDS = 5  # of processor time, for a day that takes a fiftieth of one
+
+
+class Fault(NamedTuple):
+    name: str
+    function: str  # in nybx.domain.rules
+    right: str  # a piece of its source, spelt as `ast.unparse` does
+    wrong: str
+    rule: str  # what the auditor must cite,
+    words: str  # and say
+
+
+def rule_function(name):
+    for found in pkgutil.iter_modules(rules.__path__):
+        if function := vars(import_module(f"{rules.__name__}.{found.name}")).get(name):
+            return function
+    raise LookupError(f"the matcher has no function {name}")
+
+
+def _endless(*_):
+    raise TimeoutError("with this fault the matcher never comes to rest")
+
+
+@contextmanager
+def planted(fault):
+    """The function keeps its identity and changes its code, so every module that imported it is affected."""
+    function = rule_function(fault.function)
+    source = ast.unparse(ast.parse(inspect.getsource(function)))
+    assert source.count(fault.right) == 1, f"the fault needs planting afresh in:\n{source}"
+    made, original = {}, function.__code__
+    exec(source.replace(fault.right, fault.wrong), function.__globals__, made)
+    function.__code__ = made[fault.function].__code__
+    handler = signal.signal(signal.SIGVTALRM, _endless)
+    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, handler)
+        function.__code__ = original
