@@ -7,7 +7,7 @@ from nybx.domain.errors import InputError
 from nybx.domain.events.day import Allocation, AuctionCalled, AuctionHeld, AuctionKind, ImbalanceStruck
 from nybx.domain.market import Market
 from nybx.domain.prices import format_price, price_text
-from nybx.domain.rules.auction_interest import RANKS
+from nybx.domain.rules.auction_interest import CLOSING_RANKS, RANKS
 from nybx.domain.rules.auction_price import Auction, work_out
 from nybx.domain.terms import DIRECTIONS, SIGNS
 from nybx.domain.times import format_time
@@ -39,7 +39,9 @@ def auction_view(
             held = event
     if called is None:
         raise InputError(f"{symbol} has no {kind or 'auction'} to show on that day by {format_time(now)}")
-    auction = held and Auction(held.price, held.quantity, held.allocations, held.dmm_bought, held.dmm_sold)
+    auction = None
+    if held:
+        auction = Auction(held.price, held.quantity, held.allocations, held.dmm_bought, held.dmm_sold)
     return _view(stream, market, called.kind, called.at, auction, called)
 
 
@@ -61,14 +63,13 @@ def _view(
     called: AuctionCalled | None,
 ) -> Facts:
     allocations = auction.allocations if auction else ()
-    net = sum(SIGNS[each.side] * each.offered for each in allocations if each.must_trade)
+    # Closing offset orders, the close's last rank, only ever answer an imbalance.
+    net = sum(SIGNS[each.side] * each.offered for each in allocations if each.rank < len(CLOSING_RANKS))
     side = DIRECTIONS[1 if net > 0 else -1] if net else None
     sentences = list(_outcome(kind, at, auction, called))
-    if allocations:
-        more = f"{abs(net):,} more to {side}" if net else "in balance"
-        sentences.append(
-            f"The shares that must trade at that price are {more} ({'A3' if kind == 'close' else 'A1'})."
-        )
+    if auction and allocations:
+        imbalance = _imbalance(side, abs(net))
+        sentences.append(f"The orders that could trade at {format_price(auction.price)} show {imbalance}.")
     if kind == "close" and market.state.imbalance:
         sentences.append(_cutoff(market.state.imbalance))
     return {
@@ -114,8 +115,12 @@ def price_rule(called: AuctionCalled | None) -> str:
     )
 
 
+def _imbalance(side: str | None, quantity: int) -> str:
+    return f"a {side} imbalance of {quantity:,}" if side else "no imbalance"
+
+
 def _cutoff(struck: ImbalanceStruck) -> str:
-    imbalance = f"a {struck.side} imbalance of {struck.quantity:,}" if struck.side else "no imbalance"
+    imbalance = _imbalance(struck.side, struck.quantity)
     published = "published" if struck.published else "not published"
     return (
         f"At the cut-off, {moment(struck.at)}, MOC and LOC orders had {imbalance}; it was {published} (A5)."

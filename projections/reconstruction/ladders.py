@@ -11,7 +11,7 @@ from nybx.domain.rules.ladder import LeftOut, Rung, m2_cross_price, m2_left_out,
 from nybx.domain.rules.plans import capacities, m4_counted, m4_plan
 from nybx.domain.terms import DBK
 from nybx.projections.reconstruction.obstacles import Reason, mtv_terms, reason
-from nybx.projections.reconstruction.wording import MOST_NAMED, QUOTE, Facts, listed, name, sale, who
+from nybx.projections.reconstruction.wording import QUOTE, Facts, listed, name, sale, some, who
 
 
 class Excluded(NamedTuple):
@@ -46,9 +46,7 @@ def left_out(market: Market, order: Order, price: int) -> list[Excluded]:
 
 
 def left_out_sentences(order: Order, excluded: list[Excluded]) -> list[str]:
-    rest = len(excluded) - MOST_NAMED
-    more = [f"Other orders left out: {rest:,} (M2)."] if rest > 0 else []
-    return [each.sentence(order) for each in excluded[:MOST_NAMED]] + more
+    return some([each.sentence(order) for each in excluded], "left out")
 
 
 def rung_facts(rung: Rung) -> Facts:
@@ -56,9 +54,8 @@ def rung_facts(rung: Rung) -> Facts:
     return {"market": rung.market} | who(rung.contra) | terms
 
 
-def rung_text(rung: Rung, shares: int) -> str:
-    where = f"from {name(rung.contra)}" if rung.contra else f"on {rung.market}"
-    return f"{sale(shares, rung.price)} {where}"
+def _rung_text(rung: Rung) -> str:
+    return f"{sale(rung.size, rung.price)} ({name(rung.contra) if rung.contra else rung.market})"
 
 
 def why_no_plan(market: Market, order: Order, price: int) -> Reason:
@@ -88,7 +85,7 @@ def _mtv_unmet(
     offered = sum(rung.size for rung in usable) + counted
     offered += sum(each.contra.open for each in excluded if each.why == "mtv")
     verdict = f"MTV {mtv:,}; {reach:,} within reach (M4)."
-    rungs = f"Its ladder is {listed(rung_text(rung, rung.size) for rung in ladder)} (M2, M3)."
+    rungs = f"By M2 and M3 its ladder is {listed(map(_rung_text, ladder))}."
     details = [rungs, mtv_terms(order)] if counted or len(home) < len(ladder) else [rungs]
     if counted:
         details.append(f"The shares within reach include {counted:,} that are quoted away and are no rung.")

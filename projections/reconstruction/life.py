@@ -30,11 +30,12 @@ class Stage(NamedTuple):
     def own_columns(self) -> Facts:
         """What the order's member knows of it anyway."""
         order = self.order
+        working = (order and order.open) or isinstance(self.event, trading.Traded)
         return {
             "at": format_time(self.event.at),
             "type": self.event.topic,
             **nbbo_facts(self.nbbo),
-            "working_price": price_text(order.price) if order and order.open else None,
+            "working_price": price_text(order.price) if order and working else None,
             "open": order.open if order else 0,
             "filled": order.filled if order else 0,
             "mtv": order.mtv if order else None,

@@ -157,9 +157,7 @@ class MemberCopy:
         if kind == "away":
             return trades.route_sentence(trades.route_of(self._stream, trade), trade)
         if kind == "auction":
-            return (
-                f"An auction trades at one price, and gives out shares by rank, then time ({trade.rule}, A4)."
-            )
+            return f"An auction has one price, and gives out shares by rank, then time ({trade.rule}, A4)."
         if trade.rule == "A2":
             return "After an open on a quote, the DMM fills an odd-lot market order at the last sale (A2)."
         if kind == "dbk":

@@ -1,4 +1,4 @@
-"""An order at an instant: what has become of it, and the market in which to ask why the rest has not traded."""
+"""An order at an instant: what has become of it, and the market in which the rest has not traded."""
 
 from collections.abc import Iterator
 from itertools import chain

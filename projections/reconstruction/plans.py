@@ -13,7 +13,7 @@ from nybx.domain.terms import BUY, DIRECTIONS, NYBX, SELL
 from nybx.projections.reconstruction import ladders
 from nybx.projections.reconstruction.obstacles import Reason, reason
 from nybx.projections.reconstruction.stream import Stream
-from nybx.projections.reconstruction.wording import MOST_NAMED, TRADER, Facts, listed, name, sale, who
+from nybx.projections.reconstruction.wording import TRADER, Facts, listed, name, sale, some, who
 
 
 class Leg(NamedTuple):
@@ -21,6 +21,10 @@ class Leg(NamedTuple):
     price: int
     quantity: int
     contra: int | None
+
+    def text(self, stream: Stream) -> str:
+        where = f"from {stream.name(self.contra)}" if self.contra else f"on {self.market}"
+        return f"{sale(self.quantity, self.price)} {where}"
 
 
 def recorded_legs(stream: Stream, chosen: PlanChosen) -> list[Leg]:
@@ -60,11 +64,11 @@ def why_this_plan(stream: Stream, market: Market, chosen: PlanChosen) -> Reason:
     outcomes = [_outcome(plan, index) for index in range(len(plan.ladder))]
     bypassed = list(_bypassed(market, plan))
     sentences = [
-        *_division(plan),
+        *_division(stream, plan),
         *_routes(plan),
-        *[sentence for _, sentence in outcomes if sentence][:MOST_NAMED],
+        *some([sentence for _, sentence in outcomes if sentence], "skipped or trimmed"),
         *ladders.left_out_sentences(order, excluded),
-        *[each["sentence"] for each in bypassed[:MOST_NAMED]],
+        *some([each["sentence"] for each in bypassed], "bypassed"),
         *_choice(market, plan, step),
     ]
     rungs = zip(plan.ladder, plan.shares, outcomes, strict=True)
@@ -79,10 +83,7 @@ def why_this_plan(stream: Stream, market: Market, chosen: PlanChosen) -> Reason:
 
 
 def _not_reproduced(stream: Stream, chosen: PlanChosen, legs: list[Leg]) -> Reason:
-    placed = listed(
-        f"{sale(leg.quantity, leg.price)} {f'from {stream.name(leg.contra)}' if leg.contra else f'on {leg.market}'}"
-        for leg in legs
-    )
+    placed = listed(leg.text(stream) for leg in legs)
     return reason(
         "not_reproduced",
         f"The ledger records a plan of {stream.name(chosen.order)} that placed {placed} ({chosen.rule}).",
@@ -91,10 +92,9 @@ def _not_reproduced(stream: Stream, chosen: PlanChosen, legs: list[Leg]) -> Reas
     )
 
 
-def _division(plan: Plan) -> Iterator[str]:
+def _division(stream: Stream, plan: Plan) -> Iterator[str]:
     order, placed = plan.order, sum(plan.shares)
-    rungs = zip(plan.ladder, plan.shares, strict=True)
-    taken = listed(ladders.rung_text(rung, shares) for rung, shares in rungs if shares)
+    taken = listed(leg.text(stream) for leg in _legs(plan))
     working = f"{order.open:,} open at a working price of {format_price(order.price or 0)}"
     yield f"The plan of {name(order)} ran, with {working}. It took {taken} (M4)."
     if order.mtv and plan.counted:
@@ -170,7 +170,7 @@ def _choice(market: Market, plan: Plan, step: str) -> Iterator[str]:
     ours, theirs = plan.participants(), other.participants()
     both = f"{first}, and {name(other.order)} the first {TRADER[-order.sign]}."
     if step == "M5.1":
-        yield f"{both} The plan that stood apart from other NYBX orders, or the older such, went first (M5.1)."
+        yield f"{both} A plan that involves no other NYBX order goes first, the older of two such (M5.1)."
     elif ours == theirs:
         yield f"{both} The two plans gave every order the same shares (M5.3)."
     else:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import attrgetter
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from msgspec.structs import asdict, replace
 
@@ -69,13 +69,13 @@ class _Recovery:
                 return commands.EnterOrder(*head, event.member, event.id, event.terms, event.user)
             case orders.OrderReplaced():
                 changes = _changes(self.terms[event.order], event.terms)
-                return commands.ReplaceOrder(*head, *self.names[event.order], changes, *_request(event))
+                return commands.ReplaceOrder(*head, *self.names[event.order], changes, **_request(event))
             case orders.ReplaceRefused():
-                return commands.ReplaceOrder(*head, event.member, event.id, event.changes, *_request(event))
+                return commands.ReplaceOrder(*head, event.member, event.id, event.changes, **_request(event))
             case orders.OrderCancelled():
-                return commands.CancelOrder(*head, *self.names[event.order], *_request(event))
+                return commands.CancelOrder(*head, *self.names[event.order], **_request(event))
             case orders.CancelRefused():
-                return commands.CancelOrder(*head, event.member, event.id, *_request(event))
+                return commands.CancelOrder(*head, event.member, event.id, **_request(event))
             case trading.RouteReported(simulated=False):
                 route = self.routes[event.route]
                 paid = next((each.price for each in caused[1:2] if isinstance(each, trading.Traded)), None)
@@ -104,10 +104,8 @@ def _operators_command(caused: list[Event], at: int, symbol: str) -> commands.Co
     return None
 
 
-def _request(
-    event: orders.OrderReplaced | orders.ReplaceRefused | orders.OrderCancelled | orders.CancelRefused,
-) -> tuple[bool, str | None, str | None]:
-    return event.error, event.request, event.user
+def _request(event: Event) -> dict[str, Any]:
+    return {name: getattr(event, name) for name in ("error", "request", "user")}
 
 
 def _changes(old: Terms, new: Terms) -> Changes:
@@ -138,18 +136,17 @@ def recover(start: Market, events: Iterable[Event]) -> Iterator[Turn]:
 def run(market: Market, members: Members, turn: Turn) -> None:
     """Take one turn. Its events gather in `market.pending`."""
     event, command = turn.first, turn.command
+    if isinstance(command, commands.ReportRoute):
+        command = _within_its_route(market, command)
     if turn.is_settled:
         catch_up(market, members, event.at, manual)
         copied = replace(event, version=market.version + 1, command=market.version + 1)
         market.apply(copied)
         market.pending.append(copied)
-    elif isinstance(command, commands.ReportRoute):
-        handle(market, members, _within_its_route(market, command), turn.broker)
-        return
-    elif command:
+    if command and not turn.is_settled:
         handle(market, members, command, turn.broker)
-        return
-    catch_up(market, members, event.at, turn.broker)
+    else:
+        catch_up(market, members, event.at, turn.broker)
 
 
 def _within_its_route(market: Market, report: commands.ReportRoute) -> commands.ReportRoute:

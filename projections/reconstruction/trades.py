@@ -9,13 +9,12 @@ from nybx.domain.market import Market
 from nybx.domain.order import Order
 from nybx.domain.prices import format_price
 from nybx.domain.quotes import midpoint
-from nybx.domain.rules.auction_interest import RANKS
 from nybx.domain.rules.ladder import m2_reference
 from nybx.domain.terms import BUY, DBK, DMM_ACCOUNT, NYBX, SELL
 from nybx.domain.times import format_time
 from nybx.projections.clearing.anonymity import account
 from nybx.projections.narration import describe
-from nybx.projections.reconstruction.auctions import price_rule
+from nybx.projections.reconstruction.auctions import allocation_facts, price_rule
 from nybx.projections.reconstruction.obstacles import Reason, reason
 from nybx.projections.reconstruction.plans import why_this_plan
 from nybx.projections.reconstruction.stream import Change, Stream
@@ -33,7 +32,7 @@ from nybx.projections.reconstruction.wording import (
 )
 
 _TAKERS = {
-    "D2": "{taker} came to DBK, where an incoming order takes the best price first and does not see NYBX (D2).",
+    "D2": "{taker} came to DBK, where an order takes the best price first and does not see NYBX (D2).",
     "D6": "An away quote had moved through {taker}, which was therefore handled again as if new (D6).",
     "Q2": "A new NYSE quote stands for DBK orders, and {taker} took the members' orders that it met (Q2).",
 }
@@ -57,7 +56,7 @@ def trade_facts(stream: Stream, trade: Traded, changes: list[Change]) -> Facts:
         "price": format_price(trade.price),
         "quantity": trade.quantity,
         "nbbo": nbbo_facts((trade.bid, trade.ask)),
-        "status": change_facts(changes[-1])["change"] if changes else "stands",
+        "status": change_facts(changes[-1])["change"] if changes else "good",
     }
 
 
@@ -71,12 +70,11 @@ def change_facts(change: Change) -> Facts:
     }
 
 
-def change_sentence(change: Change, trade: str = "the trade") -> str:
+def change_sentence(change: Change) -> str:
+    lead = f"At {moment(change.at)} the Exchange"
     if isinstance(change, TradeBusted):
-        return (
-            f"At {moment(change.at)} the Exchange busted {trade}; its shares do not return to the book (C4)."
-        )
-    return f"At {moment(change.at)} the Exchange corrected {trade} to {sale(change.quantity, change.price)} (C4)."
+        return f"{lead} busted the trade; its shares do not return to the book (C4)."
+    return f"{lead} corrected the trade to {sale(change.quantity, change.price)} (C4)."
 
 
 def why_traded(stream: Stream, trade: Traded) -> Facts:
@@ -216,9 +214,9 @@ def _auction(stream: Stream, trade: Traded) -> Reason:
 def _ranks(stream: Stream, held: AuctionHeld, trade: Traded) -> Iterator[str]:
     for each in held.allocations:
         if each.order in (trade.buy, trade.sell):
-            rank = f"rank {each.rank} ({RANKS[held.kind][each.rank - 1][1]})"
-            duty = "must" if each.must_trade else "may"
+            facts = allocation_facts(stream, held.kind, each)
+            rank = f"rank {each.rank} ({facts['interest']}), which {facts['duty']} trade"
             got = f"{each.shares:,} of its {each.offered:,}"
-            yield f"{stream.name(each.order)} was in {rank}, which {duty} trade, and got {got} ({trade.rule})."
+            yield f"{stream.name(each.order)} was in {rank}. It got {got} ({trade.rule})."
     if DMM_ACCOUNT in (trade.buy, trade.sell):
         yield f"The DMM's account took the shortfall of {held.dmm_bought + held.dmm_sold:,} (A4)."

@@ -78,7 +78,7 @@ class Rerun:
 def what_if(
     ledger: Ledger, symbol: str, number: int, changes: Changes | None, at: int | None = None
 ) -> Facts:
-    """No `changes` removes the order. It happens at its entry, or as a replace or a cancel at a later time."""
+    """Change an order, or with no `changes` remove it: at its entry, or by a request at a later time."""
     stream = Stream(ledger, symbol)
     entry = stream.entry(number)
     at = at if at is not None and at >= entry.at else None
@@ -100,7 +100,8 @@ def what_if(
     named = member_of(entry), entry.id
     sentences = [
         f"Suppose that {stream.name(number)} {premise}.",
-        f"From then on it trades {_total(altered.fills, named)}; as recorded, {_total(recorded.fills, named)}.",
+        f"From then on it would have traded {_total(altered.fills, named)}.",
+        f"As recorded, it traded {_total(recorded.fills, named)}.",
         f"Fills lost: {(before - now).total():,}. Gained: {(now - before).total():,}. "
         f"Unchanged: {(before & now).total():,}.",
         *_cautions(reproduced, len(altered.market.routes) - len(unchanged.market.routes)),

@@ -41,6 +41,11 @@ def listed(items: Iterable[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def some(sentences: list[str], others: str) -> list[str]:
+    rest = len(sentences) - MOST_NAMED
+    return sentences[:MOST_NAMED] + ([f"Other orders {others}: {rest:,}."] if rest > 0 else [])
+
+
 def sale(quantity: int, price: int) -> str:
     return f"{quantity:,} at {format_price(price)}"
 

@@ -5,12 +5,19 @@ import json
 from nybx.domain.broker import BROKERS
 from nybx.domain.events.orders import OrderAccepted, OrderRejected
 from nybx.domain.events.trading import Traded
+from nybx.domain.times import parse_time
 from nybx.gateways.files import parse_command
 from nybx.projections.reconstruction import explain_order, explain_trade
 from nybx.projections.reconstruction.stream import Stream
 from nybx.store.ledger import Ledger
 from nybx.store.venue import Venue
-from tests.support import CASES
+from tests.support import CASES, DAY
+
+QUOTE = "10:00 quote venue=ARCA bid=20.00 bid_size=500 ask=20.10 ask_size=500"
+
+
+def at(time):
+    return parse_time(f"{DAY}T{time}")
 
 
 def record(folder, commands, broker="simulated"):
