@@ -1,11 +1,13 @@
 """`nybx demo`: runs a made-up day and shows, in one screen, what the ledger says of it."""
 
 import shlex
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Annotated, Any, Final
+
+import typer
 
 from nybx.cli.options import LedgerOption
 from nybx.cli.output import say, table_lines
+from nybx.cli.serve import FIX_PORT, WEB_PORT, PortOption, serve
 
 if TYPE_CHECKING:
     from nybx.projections.audit_db import AuditDatabase
@@ -36,19 +38,29 @@ Try next, after: export NYBX_LEDGER={location}
 """
 
 
-def demo(ledger: LedgerOption = "demo-ledger") -> None:
+def demo(
+    ledger: LedgerOption = "demo-ledger",
+    live: Annotated[
+        bool, typer.Option("--serve", help="Then open the next day as a live venue, with logins.")
+    ] = False,
+    fix_port: PortOption = FIX_PORT,
+    web_port: PortOption = WEB_PORT,
+) -> None:
     """Run a made-up day in three symbols, and show what to try next."""
     from nybx.projections.audit_db import AuditDatabase
     from nybx.store.ledger import Ledger
     from nybx.store.location import shown
 
-    run_demo_day(ledger)
+    _run_demo_day(ledger)
+    if live:
+        _serve(ledger, fix_port, web_port)
+        return
     with Ledger.open(ledger) as opened, AuditDatabase.current(opened) as audit:
         say(_screen(audit, shown(ledger)).rstrip())
 
 
-def run_demo_day(location: str) -> Path:
-    """The second time it finds the day recorded, and changes nothing. Returns the ledger's local folder."""
+def _run_demo_day(location: str) -> None:
+    """The second time it finds the day recorded, and changes nothing."""
     from nybx.domain.errors import InputError
     from nybx.gateways.demo import demo_day, write_session
     from nybx.gateways.runs.running import run_files
@@ -59,7 +71,25 @@ def run_demo_day(location: str) -> Path:
         if ledger.symbols() and not session.exists():
             raise InputError(f"{ledger.records.name} holds other trading; give the demo a new --ledger")
     run_files(location, [write_session(session, demo_day())])
-    return session.parent
+
+
+def _serve(location: str, fix_port: int, web_port: int) -> None:
+    import secrets
+
+    from nybx.domain.times import format_time
+    from nybx.gateways.demo import PRICES, USERS, later_quotes, live_start, write_session
+    from nybx.gateways.live.access_changes import ensure_user
+    from nybx.store.ledger import Ledger
+
+    password = secrets.token_urlsafe(9)
+    with Ledger.open(location) as ledger:
+        start = live_start(ledger.latest_time())
+        prices = {symbol: ledger.market(symbol).state.last_sale or price for symbol, price in PRICES.items()}
+        quotes = write_session(ledger.folder / "demo-quotes.jsonl", later_quotes(start, prices))
+        for name, role, member in USERS:
+            ensure_user(ledger, name, role, password, member)
+    say(f"Users  {', '.join(name for name, _, _ in USERS)}; password {password} (new at each start)")
+    serve(location, fix_port, web_port, format_time(start), quotes=quotes)
 
 
 def _screen(audit: "AuditDatabase", location: str) -> str:

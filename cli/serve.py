@@ -15,13 +15,14 @@ if TYPE_CHECKING:
 
     from nybx.gateways.live.engine import Engine
 
-_Port = Annotated[int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 takes any free port.")]
+FIX_PORT, WEB_PORT = 9878, 8000
+PortOption = Annotated[int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 takes any free port.")]
 
 
 def serve(
     ledger: LedgerOption = DEFAULT_LEDGER,
-    fix_port: _Port = 9878,
-    web_port: _Port = 8000,
+    fix_port: PortOption = FIX_PORT,
+    web_port: PortOption = WEB_PORT,
     clock: Annotated[
         str | None, typer.Option(metavar="TIME", help="Start the venue's clock here. [default: now]")
     ] = None,
@@ -63,7 +64,6 @@ def serve(
     source = open_source(quotes, options) if quotes else None
     folder = local_folder(ledger)
     refuse_if_served(folder)
-    _log_to_standard_error()
     with (
         server.listen(host, fix_port, "--fix-port") as fix,
         server.listen(host, web_port, "--web-port") as web,
@@ -72,6 +72,7 @@ def serve(
     ):
         start = None if clock is None else read_time("--clock", clock, opened)
         engine = Engine(opened, BROKERS[broker], start)
+        _log_to_standard_error()
         asyncio.run(
             server.serve(engine, fix, web, tls, source, lambda: _announce(engine, fix, web, bool(tls)))
         )

@@ -2,21 +2,29 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, timedelta
 from operator import attrgetter
 from pathlib import Path
 from typing import Final
 
+from nybx.domain.calendar import trading_hours
 from nybx.domain.commands import AdvanceClock, Command, EnterOrder, Halt, Resume, UpdateQuote
+from nybx.domain.events.access import Role
 from nybx.domain.prices import CENT, DOLLAR
 from nybx.domain.terms import Side, Terms
-from nybx.domain.times import MINUTE, SECOND, instant
+from nybx.domain.times import MINUTE, SECOND, day_of, instant
 from nybx.gateways.files import format_command
 from nybx.gateways.made_up import MadeUpSymbol, enrolments
 
 DAY: Final = date(2012, 10, 1)
 SEED: Final = 1600
 PRICES: Final = {"ACME": 42 * DOLLAR, "BOLT": 122 * DOLLAR + 25 * CENT, "CORN": 18 * DOLLAR + 40 * CENT}
+USERS: Final[list[tuple[str, Role, str | None]]] = [
+    ("alfa", "trader", "ALFA"),
+    ("brvo", "trader", "BRVO"),
+    ("operator", "operator", None),
+    ("regulator", "regulator", None),
+]
 
 
 def demo_day() -> list[Command]:
@@ -33,13 +41,21 @@ def demo_day() -> list[Command]:
     return sorted([*commands, AdvanceClock(instant(DAY, 16), "")], key=attrgetter("at"))
 
 
-def later_quotes(day: date, prices: dict[str, int]) -> list[Command]:
-    """A day of quotes alone, for a live venue to trade against."""
-    symbols = [MadeUpSymbol(name, price, SEED + day.toordinal()) for name, price in prices.items()]
-    days = (
-        symbol.trading(instant(day, 9, 30), instant(day, 16), quotes=8_000, orders=0) for symbol in symbols
-    )
-    return sorted((quote for quotes in days for quote in quotes), key=attrgetter("at"))
+def live_start(latest: int) -> int:
+    """Where a live demo's clock starts: where it stopped if hours are left, else on the next morning."""
+    day = day_of(latest)
+    while (hours := trading_hours(day)) is None or latest > hours.closes - 120 * MINUTE:
+        day += timedelta(days=1)
+    return max(latest, hours.opens)
+
+
+def later_quotes(start: int, prices: dict[str, int]) -> list[Command]:
+    """Quotes alone for the rest of that day, for a live venue to trade against."""
+    end, quotes = instant(day_of(start), 16), []
+    for name, price in prices.items():
+        symbol = MadeUpSymbol(name, price - price % CENT, SEED)
+        quotes += [*symbol.requote(start, 2 * CENT, 500), *symbol.trading(start + SECOND, end, 8_000, 0)]
+    return sorted(quotes, key=attrgetter("at"))
 
 
 def write_session(path: Path, commands: Iterable[Command]) -> Path:
