@@ -50,8 +50,10 @@ def draw(audit: AuditDatabase, symbol: str, since: int, until: int) -> dict[str,
     for trade in trades:
         trade["x"], trade["y"] = across.percent(parse_time(trade["at"])), down.percent(trade["price_e4"])
         trade["radius"] = round(2 + 7 * (trade["quantity"] / largest) ** 0.5, 1)
+    boxes = list(_boxes(quotes, across, down))
     return window | {
-        "spread": "".join(_spread(quotes, across, down)),
+        "spread": "".join(f"M{left} {bid}H{right}V{ask}H{left}Z" for left, right, bid, ask in boxes),
+        "midpoint": " ".join(f"{x},{(bid + ask) / 2:.2f}" for *ends, bid, ask in boxes for x in ends),
         "trades": trades,
         "left_out": sum(trade["stands_for"] - 1 for trade in trades),
         "prices": _price_labels(down) if quoted or trades else [],
@@ -67,13 +69,12 @@ def _price_scale(quoted: list[int], traded: list[int]) -> _Scale:
     return _Scale(max(prices) + margin, min(prices) - margin)
 
 
-def _spread(quotes: list[tuple[int, int | None, int | None]], across: _Scale, down: _Scale) -> Iterator[str]:
-    """An SVG path of one box from the bid to the offer, for as long as each NBBO stood."""
+def _boxes(quotes: list[tuple[int, int, int]], across: _Scale, down: _Scale) -> Iterator[tuple[float, ...]]:
+    """For each NBBO with both sides: when it began and ended, its bid and its offer."""
     ends = [*(at for at, _, _ in quotes[1:]), across.end]
     for (at, bid, ask), end in zip(quotes, ends, strict=False):
         if bid and ask:
-            left, right = across.percent(at), across.percent(end)
-            yield f"M{left} {down.percent(bid)}H{right}V{down.percent(ask)}H{left}Z"
+            yield across.percent(at), across.percent(end), down.percent(bid), down.percent(ask)
 
 
 def _price_labels(down: _Scale) -> list[tuple[float, str]]:

@@ -25,7 +25,13 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters |= {"shares": _shares, "clock": _clock, "words": _words, "money": _money}
+    environment.filters |= {
+        "shares": _shares,
+        "clock": _clock,
+        "words": _words,
+        "money": _money,
+        "terms": _terms,
+    }
     environment.globals["link"] = _link
     return environment
 
@@ -44,6 +50,20 @@ def _clock(at: str | None, decimals: int = 3) -> str:
 
 def _words(name: str | None) -> str:
     return (name or "").replace("_", " ")
+
+
+def _terms(order: Mapping[str, Any]) -> str:
+    """Those of a row of `orders` that have no column of their own on screen."""
+    others = dict(term.partition("=")[::2] for term in (order["other_terms"] or "").split())
+    until, restricted = others.pop("expire_at", None), others.pop("mtv_restricted", None) is not None
+    words = [
+        order["peg"] and f"{order['peg']} peg",
+        order["mtv_entered"] and f"{'restricted ' * restricted}MTV {order['mtv_entered']:,}",
+        f"till {_clock(until, 0)}" if until else order["tif"] != "day" and _words(order["tif"]),
+        *(f"{_words(name)} {value}".strip() for name, value in others.items()),
+        order["capacity"] == "principal" and "principal",
+    ]
+    return ", ".join(filter(None, words))
 
 
 def _link(path: str, **fields: object) -> str:

@@ -13,7 +13,7 @@ from nybx.domain.members import MEMBERS_STREAM
 from nybx.domain.times import MINUTE, format_time, parse_time
 from nybx.gateways.web import chart, explanations
 from nybx.gateways.web.limits import MAX_ROWS
-from nybx.gateways.web.queries import Console, Moment, OneSymbol, OneTrade, Steps
+from nybx.gateways.web.queries import Console, Moment, OneSymbol, OneTrade, Steps, split_trade
 from nybx.gateways.web.readers import Reading
 from nybx.projections import auditor, reconstruction
 from nybx.store.ledger import Ledger
@@ -31,6 +31,10 @@ _TRADES: Final = """
     SELECT * FROM (SELECT * FROM own WHERE number <= :event ORDER BY number DESC LIMIT :before)
     UNION ALL SELECT * FROM (SELECT * FROM own WHERE number > :event ORDER BY number LIMIT :after)
     ORDER BY number
+"""
+_LARGEST: Final = """
+    SELECT trade, number FROM trades WHERE symbol = :symbol AND (:day IS NULL OR substr(at, 1, 10) = :day)
+    ORDER BY substr(at, 1, 10) DESC, market = 'NYBX' DESC, quantity DESC LIMIT 1
 """
 
 
@@ -58,13 +62,16 @@ def console(reading: Reading, query: Console) -> Facts:
     symbols = ledger.symbols()
     if not symbols:
         return {"symbols": symbols}
-    explanation = explanations.explain_trade(reading, OneTrade(trade=query.trade)) if query.trade else None
-    symbol = query.symbol or (explanation["symbol"] if explanation else _last_traded(reading) or symbols[0])
+    traded_in, event = split_trade(query.trade) if query.trade else (None, None)
+    symbol = query.symbol or traded_in or _last_traded(reading) or symbols[0]
     ledger.check_symbol(symbol)
     days = {day: number for number, day in reading.audit.select(_DAYS, [symbol]).rows}
-    event = explanation["event"] if explanation and query.event is query.at is None else query.event
-    if event is None and query.at is None:
-        event = _opening_event(reading, symbol, query.day, days)
+    trade = query.trade
+    if query.event is not None or query.at is not None:
+        event = query.event
+    elif trade is None:
+        trade, event = _opening(reading, symbol, query.day, days)
+    explanation = explanations.explain_trade(reading, OneTrade(trade=trade)) if trade else None
     view = frame(reading, Moment.model_construct(symbol=symbol, event=event, at=query.at))
     at = parse_time(view["at"]) if days else 0
     began = ledger.event(stream_of(symbol), days.get(view["at"][:10], 0))
@@ -83,16 +90,15 @@ def _last_traded(reading: Reading) -> str | None:
     return next((symbol for (symbol,) in latest), None)
 
 
-def _opening_event(reading: Reading, symbol: str, day: date | None, days: dict[str, int]) -> int | None:
-    """A day opens on its largest cross, or else its largest trade, or else its last event."""
+def _opening(
+    reading: Reading, symbol: str, day: date | None, days: dict[str, int]
+) -> tuple[str | None, int | None]:
+    """The trade and the event that a day opens on: its largest cross or trade, or else its last event."""
     if day and f"{day}" not in days:
         raise InputError(f"{symbol} has no events on {day}")
-    sql = """SELECT number FROM trades WHERE symbol = :symbol AND substr(at, 1, 10) = coalesce(:day, (
-            SELECT substr(at, 1, 10) FROM trades WHERE symbol = :symbol ORDER BY number DESC LIMIT 1
-        )) ORDER BY market = 'NYBX' DESC, quantity DESC LIMIT 1"""
-    largest = reading.audit.select(sql, {"symbol": symbol, "day": day and f"{day}"}).rows
-    day_ends = (number - 1 for later, number in days.items() if day and later > f"{day}")
-    return next((number for (number,) in largest), next(day_ends, None))
+    for trade, event in reading.audit.select(_LARGEST, {"symbol": symbol, "day": day and f"{day}"}).rows:
+        return trade, event
+    return None, next((began - 1 for later, began in days.items() if day and later > f"{day}"), None)
 
 
 def _window(ledger: Ledger, symbol: str, day: DayBegan, at: int, minutes: int | None) -> tuple[int, int]:

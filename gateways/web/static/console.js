@@ -19,7 +19,7 @@ const fractionOf = (at) => (milliseconds(at) - since) / (until - since);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 let wanted = { event: shown().event }; // the instant last asked for
-let chosenTrade = new URLSearchParams(location.search).get("trade");
+let chosenTrade = byId("explanation").dataset.chosen;
 let loading = false;
 let keeping = 0;
 
