@@ -10,6 +10,7 @@ from nybx.cli.run import BrokerOption
 from nybx.cli.writing import submit, tell
 from nybx.domain.errors import InputError
 from nybx.domain.limits import MAX_REASON_LENGTH
+from nybx.gateways.naming import read_trade
 
 ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why; it is kept for good.")]
 ByOption = Annotated[
@@ -53,16 +54,6 @@ def correct(
         raise InputError("a correction needs --price, --quantity or both")
     command = CorrectTrade(0, *read_trade(trade), read_reason(reason), **terms, user=read_user(by))
     tell(ledger, submit(ledger, command, at, broker))
-
-
-def read_trade(text: str) -> tuple[str, int]:
-    """A symbol may itself hold a hyphen, so the number is what follows the last."""
-    from nybx.gateways.files import parse_field
-
-    symbol, _, number = text.strip().rpartition("-")
-    if not (symbol.strip() and number.isascii() and number.isdecimal() and len(number) < 19):
-        raise InputError(f"{text[:80]!r} is not a trade id such as XYZ-42")
-    return parse_field("symbol", symbol), int(number)
 
 
 def read_reason(text: str) -> str:

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from nybx.cli.options import DEFAULT_LEDGER, FormatOption, LedgerOption, SymbolOption, read_symbol
+from nybx.cli.options import DEFAULT_LEDGER, FormatOption, LedgerOption, SymbolOption
 from nybx.cli.output import show
+from nybx.gateways.naming import read_symbol
 
 
 def clearing(

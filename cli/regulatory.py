@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 import typer
 
-from nybx.cli.adjustments import ByOption, ReasonOption, read_name, read_reason, read_trade, read_user
+from nybx.cli.adjustments import ByOption, ReasonOption, read_name, read_reason, read_user
 from nybx.cli.options import (
     DEFAULT_LEDGER,
     FormatOption,
@@ -16,16 +16,13 @@ from nybx.cli.options import (
     SinceOption,
     SymbolOption,
     UntilOption,
-    read_symbol,
-    read_time,
 )
 from nybx.cli.output import say, show
 from nybx.domain.errors import InputError
+from nybx.gateways.naming import read_filters, read_time, read_trade
 
 if TYPE_CHECKING:
     from nybx.domain.events.disclosures import Ground
-    from nybx.projections.reports import Filters
-    from nybx.store.ledger import Ledger
 
 
 def trail(
@@ -141,16 +138,3 @@ def disclosures(
         else:
             report = disclosure.disclosures(audit)
         show(report, output_format)
-
-
-def read_filters(
-    ledger: "Ledger", symbol: str | None, member: str | None, since: str | None, until: str | None
-) -> "Filters":
-    from nybx.projections.reports import Filters
-
-    return Filters(
-        None if symbol is None else read_symbol(symbol, ledger),
-        member,
-        None if since is None else read_time("--since", since, ledger),
-        None if until is None else read_time("--until", until, ledger, end_of_day=True),
-    )

@@ -84,4 +84,4 @@ def test_only_a_standing_trade_can_be_busted(trading):
         assert f"no trade {trade}" in day.refusal("bust", trade, "--reason", "why")
     assert "no symbol NONE" in day.refusal("bust", "NONE-5", "--reason", "why")
     for text in ("XYZ", "12", "XYZ-", "XYZ-" + "9" * 30):
-        assert "is not a trade id" in day.refusal("bust", text, "--reason", "why")
+        assert "is not a trade's id" in day.refusal("bust", text, "--reason", "why")
