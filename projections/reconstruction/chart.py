@@ -11,6 +11,7 @@ from nybx.domain.times import SECOND, day_of, format_time, instant
 WIDTH, HEIGHT = 720, 280
 LEFT, RIGHT, TOP, BOTTOM = 58, 708, 12, 254
 _INSET: Final = 14
+_NEAR: Final = 25  # a working price more than a 25th from the market would flatten the chart
 _STEPS_IN_SECONDS: Final = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400)
 
 Series = Sequence[tuple[int, int | None]]  # each price holds from its time until the next
@@ -37,8 +38,12 @@ class Chart:
         self.asks = self._within([(at, nbbo[1]) for at, nbbo in nbbos])
         self.orders = [self._within(series) for series in orders]
         self.fills = [fill for fill in fills if start <= fill.at <= end]
-        prices = [price for series in self.orders for _, price in series if price]
-        prices += [fill.price for fill in self.fills] + self._usual(self.bids) + self._usual(self.asks)
+        prices = [fill.price for fill in self.fills] + self._usual(self.bids) + self._usual(self.asks)
+        working = {price for series in self.orders for _, price in series if price}
+        middle = sum(prices) // len(prices) if prices else 0
+        near = {price for price in working if not middle or abs(price - middle) * _NEAR <= middle}
+        self.is_clipped = near != working
+        prices += near
         self.is_empty = not prices
         low, high = min(prices, default=0), max(prices, default=0)
         margin = max((high - low) // 8, 100 if low >= 10_000 else 10)
@@ -87,6 +92,10 @@ class Chart:
             if drawing:
                 path.append(f"H{self.x(end)}")
         return "".join(path)
+
+    def beginning(self, series: Series) -> list[tuple[float, float]]:
+        """Where a line starts, if anywhere. An order that traded on arrival has no more of one than that."""
+        return [(self.x(at), self.y(price)) for at, price in series if price][:1]
 
     def price_ticks(self) -> list[tuple[float, str]]:
         step = next(step for step in _round_numbers() if (self.high - self.low) // step <= 6)

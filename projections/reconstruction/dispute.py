@@ -98,14 +98,18 @@ def _nbbos(stream: Stream, start: int, end: int) -> list[tuple[int, Nbbo]]:
     return [(start, stream.market(first).state.nbbo), *((each.at, (each.bid, each.ask)) for each in changes)]
 
 
-def _timeline(orders: list[Told]) -> Iterator[Facts]:
-    """The orders' histories as one. Of a long run of reprices, only the first and the last are shown."""
-    rows = [row | {"order": order.name} for order in orders for row in _folded(order.history)]
-    rows.sort(key=lambda row: (row["at"], row.get("event", 0)))
-    return iter(rows)
+def _timeline(orders: list[Told]) -> list[Facts]:
+    """The orders' histories as one. A bust or a correction of a trade between them is listed once."""
+    rows: list[Facts] = []
+    for order in orders:
+        listed = {(row["at"], row["sentence"]) for row in rows if row["type"] in _CHANGES}
+        fresh = (row for row in _folded(order.history) if (row["at"], row["sentence"]) not in listed)
+        rows += [row | {"order": order.name} for row in fresh]
+    return sorted(rows, key=lambda row: (row["at"], row.get("event", 0)))
 
 
 def _folded(history: list[Facts]) -> Iterator[Facts]:
+    """Of a long run of reprices, only the first and the last."""
     for reprices, group in groupby(history, lambda row: row["type"] in _REPRICES):
         rows = list(group)
         if reprices and len(rows) > 3:
@@ -126,7 +130,7 @@ def _render(
     )
     environment.filters["shares"] = lambda count: "" if count is None else f"{count:,}"
     environment.filters["moment"] = lambda text: moment(parse_time(text))
-    timeline = list(_timeline(orders))
+    timeline = _timeline(orders)
     return environment.get_template("dispute.html").render(
         it=explanation,
         for_member=explanation["copy"] == "member",

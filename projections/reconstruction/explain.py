@@ -1,6 +1,5 @@
 """The three questions, each for a regulator or, given `member`, as that member's copy."""
 
-from nybx.projections.narration import describe
 from nybx.projections.reconstruction.life import Stage, life
 from nybx.projections.reconstruction.member_copy import MemberCopy
 from nybx.projections.reconstruction.orders import standing
@@ -42,6 +41,6 @@ def regulators_history(stream: Stream, stages: list[Stage]) -> list[Facts]:
     return [
         {"event": stage.event.version}
         | stage.own_columns()
-        | {"place": stage.place, "sentence": describe(stage.event, stream.name)}
+        | {"place": stage.place, "sentence": stream.describe(stage.event)}
         for stage in stages
     ]

@@ -16,7 +16,6 @@ from nybx.domain.prices import format_price, price_text
 from nybx.domain.quotes import midpoint
 from nybx.domain.terms import BUY, DIRECTIONS, DMM_ACCOUNT, SELL
 from nybx.projections.clearing.anonymity import Contra, MemberView, account, is_anonymous
-from nybx.projections.narration import describe
 from nybx.projections.reconstruction import trades
 from nybx.projections.reconstruction.life import Stage
 from nybx.projections.reconstruction.obstacles import Reason, mtv_terms, plain_obstacle, pricing, reason
@@ -77,8 +76,8 @@ class MemberCopy:
             return f"{changed['change']} trade {self._stream.trade_name(event.trade)}{terms} (C4)"
         if isinstance(event, trading.Routed):
             # M3 would say that something lay behind the away quote.
-            return describe(replace(event, rule="R1") if event.rule == "M3" else event, self._stream.name)
-        return describe(event, self._stream.name) if isinstance(event, _OWN_EVENTS) else None
+            return self._stream.describe(replace(event, rule="R1") if event.rule == "M3" else event)
+        return self._stream.describe(event) if isinstance(event, _OWN_EVENTS) else None
 
     def _dealt(self, trade: Traded, sign: int) -> str:
         verb, preposition = _VERBS[sign]
@@ -162,7 +161,7 @@ class MemberCopy:
             return "After an open on a quote, the DMM fills an odd-lot market order at the last sale (A2)."
         if kind == "dbk":
             return "A DBK trade is at the resting order's price, and the best price trades first (D1)."
-        reference = f"the midpoint, then {format_price(middle)}," if middle else "the last sale"
+        reference = f"the midpoint ({format_price(middle)})" if middle else "the last sale"
         return f"Two NYBX orders cross as near to {reference} as both working prices allow (M2)."
 
 
@@ -180,8 +179,8 @@ def _unmatched(order: Order) -> Reason:
     )
     return reason(
         "no_match",
-        f"No match is possible at {format_price(order.price or 0)} or better. One needs shares on NYBX or DBK "
-        f"within that price, and must satisfy {terms} (M2, M4).",
+        f"No match is possible at {format_price(order.price or 0)} or better. A match needs shares on NYBX "
+        f"or DBK within that price, and must meet {terms} (M2, M4).",
         *([mtv_terms(order)] if order.mtv else []),
         "An away quote alone never draws a route (M3).",
         _SILENCE,

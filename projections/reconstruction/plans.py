@@ -107,15 +107,15 @@ def _division(stream: Stream, plan: Plan) -> Iterator[str]:
 
 
 def _routes(plan: Plan) -> Iterator[str]:
-    home = [rung for rung in plan.ladder if rung.is_home]
-    away = [
-        rung for rung, shares in zip(plan.ladder, plan.shares, strict=True) if shares and not rung.is_home
-    ]
-    if away:
-        quotes = listed(f"{rung.market} at {format_price(rung.price)}" for rung in away)
+    routed = [index for index, rung in enumerate(plan.ladder) if plan.shares[index] and not rung.is_home]
+    if routed:
+        quotes = listed(
+            f"{plan.ladder[each].market} at {format_price(plan.ladder[each].price)}" for each in routed
+        )
+        behind = next(rung for rung in plan.ladder[routed[-1] :] if rung.is_home)
         yield (
-            f"It routed to {quotes}, since its last home rung, at {format_price(home[-1].price)} on "
-            f"{home[-1].market}, would otherwise have traded through (M3, R1)."
+            f"It routed to {quotes}, which its next home rung, at {format_price(behind.price)} on "
+            f"{behind.market}, would otherwise have traded through (M3, R1)."
         )
 
 

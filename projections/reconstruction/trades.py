@@ -13,7 +13,6 @@ from nybx.domain.rules.ladder import m2_reference
 from nybx.domain.terms import BUY, DBK, DMM_ACCOUNT, NYBX, SELL
 from nybx.domain.times import format_time
 from nybx.projections.clearing.anonymity import account
-from nybx.projections.narration import describe
 from nybx.projections.reconstruction.auctions import allocation_facts, price_rule
 from nybx.projections.reconstruction.obstacles import Reason, reason
 from nybx.projections.reconstruction.plans import why_this_plan
@@ -135,7 +134,7 @@ def _joined(first: Reason, second: Reason) -> Reason:
 
 def _trigger(stream: Stream, event: Event) -> str:
     first = stream.event(event.command, Event)
-    return f"It followed from event {first.version}: {describe(first, stream.name)}."
+    return f"It followed from event {first.version}: {stream.describe(first)}."
 
 
 def _plan_behind(stream: Stream, event: Traded | Routed) -> tuple[Market, Reason]:

@@ -9,7 +9,6 @@ from nybx.domain.quotes import midpoint
 from nybx.domain.terms import BUY, DIRECTIONS, SELL
 from nybx.domain.times import format_time
 from nybx.projections.book import book, resting_orders
-from nybx.projections.narration import describe
 from nybx.projections.reconstruction.stream import Stream
 from nybx.projections.reconstruction.wording import Facts, moment, nbbo_facts, quoted, who
 from nybx.store.ledger import Ledger
@@ -87,5 +86,5 @@ def each_step(stream: Stream, after_version: int, until_version: int | None) -> 
             "at": format_time(event.at),
             "command": event.command,
             "type": event.topic,
-            "sentence": describe(event, stream.name),
+            "sentence": stream.describe(event),
         }

@@ -102,7 +102,7 @@ def test_a_trimmed_order_is_named_with_the_mtv_that_forced_it(tmp_path):
 def test_an_away_fill_is_explained_by_the_plan_that_routed_it(tmp_path):
     why = about_trade(record(tmp_path, case("filing-reg-nms")), -1)
     assert (why["kind"], why["market"]) == ("away", "PHLX")
-    assert "It routed to PHLX at 122.26, since its last home rung, at 122.27 on DBK" in said(why)
+    assert "It routed to PHLX at 122.26, which its next home rung, at 122.27 on DBK" in said(why)
 
 
 def test_a_cross_is_priced_nearest_the_midpoint(tmp_path):

@@ -26,7 +26,7 @@ def test_2_the_others_have_enough_liquidity_but_the_contra_mtvs_are_not_met(tmp_
 def test_2a_a_third_seller_meets_the_first_buyers_mtv(tmp_path):
     why = about_trade(record(tmp_path, case("filing-priority-2a")))
     assert shares(why) == [("S1", 400_000, "taken"), ("S2", 50_000, "taken"), ("S3", 50_000, "taken")]
-    assert "accepted S3" in said(why)
+    assert "accepted SELR's S3" in said(why)
     assert "The MTV of BUYR's B1, 500,000, was met by the 500,000 placed (M4)." in why["sentences"]
 
 
