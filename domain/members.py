@@ -10,13 +10,15 @@ from typing import Final
 from msgspec.structs import astuple
 
 from nybx.domain.commands import EnrolMember, Halt, Resume
+from nybx.domain.errors import InputError
 from nybx.domain.events.base import Event
 from nybx.domain.events.venue import MemberEnrolled, VenueHalted, VenueResumed
-from nybx.domain.terms import HaltKind, Party
+from nybx.domain.terms import ANON, NYSE_QUOTE_NAME, ROUTING_BROKER_NAME, HaltKind, Party
 
 MEMBERS_STREAM: Final = "members"
 HOUSE_DMM: Final = "DMM"
 
+_RESERVED: Final[frozenset[str | None]] = frozenset((ANON, ROUTING_BROKER_NAME, NYSE_QUOTE_NAME))
 _time = attrgetter("at")
 
 
@@ -61,6 +63,10 @@ class Members:
         """The events that a command causes, to be applied once they are saved."""
         version, at = self.version + 1, command.at
         if isinstance(command, EnrolMember):
+            if reserved := _RESERVED.intersection((command.member, command.clearing_firm)):
+                raise InputError(
+                    f"{min(map(str, reserved))} is reserved, since reports use it for what is no member"
+                )
             terms = command.member, command.clearing_firm, command.sponsor, command.dmm, command.nybx_access
             standing = self.standing(command.member, at)
             known = standing is not None and astuple(standing)[3:] == terms

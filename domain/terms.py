@@ -31,6 +31,11 @@ NYSE_BID: Final = -1
 NYSE_OFFER: Final = -2
 DMM_ACCOUNT: Final = -3
 
+# What reports show for a masked party, and for the two accounts that are no member's. No one may enrol so.
+ANON: Final = "ANON"
+ROUTING_BROKER_NAME: Final = "ROUTING-BROKER"
+NYSE_QUOTE_NAME: Final = "NYSE-QUOTE"
+
 
 class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
     """What a member asked for, exactly as asked."""

@@ -17,6 +17,15 @@ from nybx.store.records import EVENTS, SEALS, SNAPSHOTS, Records
 APPLICATION_ID: Final = int.from_bytes(b"NYBX")
 LOCK_SECONDS: Final = 120
 _ROWS_PER_STATEMENT: Final = 200
+_REFUSED: Final = {
+    "update": f"BEFORE UPDATE ON {EVENTS}",
+    "delete": f"BEFORE DELETE ON {EVENTS}",
+    # REPLACE deletes a row without firing a delete trigger.
+    "replace": f"""BEFORE INSERT ON {EVENTS} WHEN EXISTS (
+        SELECT 1 FROM {EVENTS}
+        WHERE originator_id = new.originator_id AND originator_version = new.originator_version
+    )""",
+}
 
 
 class SqliteRecords(Records):
@@ -47,9 +56,9 @@ class SqliteRecords(Records):
                 for recorder in self._recorders.values():
                     recorder.create_table()
                 with self._datastore.transaction(commit=True) as cursor:
-                    for change in ("update", "delete"):
+                    for change, when in _REFUSED.items():
                         cursor.execute(
-                            f"CREATE TRIGGER events_refuse_{change} BEFORE {change} ON {EVENTS} "
+                            f"CREATE TRIGGER events_refuse_{change} {when} "
                             "BEGIN SELECT raise(ABORT, 'the ledger is append-only'); END"
                         )
                     cursor.execute(f"PRAGMA application_id = {APPLICATION_ID}")

@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from nybx.domain.events.base import Event
-from nybx.domain.terms import Terms
+from nybx.domain.terms import Party, Terms
 
 
 class FixMessage(Struct, frozen=True, gc=False):
@@ -32,7 +32,7 @@ class FixOrder(Struct, frozen=True, omit_defaults=True, gc=False):
 
     number: int
     user: str
-    member: str
+    party: Party
     id: str  # its first ClOrdID, and its id everywhere else
     client_id: str  # the ClOrdID of its latest replace, or else the same
     terms: Terms

@@ -1,4 +1,4 @@
-"""Why an order may be rejected: S1, S3, S4, N1, D1, D4, A1 and A5."""
+"""Why an order may be rejected: S1, S3 to S5, N1, D1, D4, A1 and A5."""
 
 from typing import NamedTuple
 
@@ -59,15 +59,15 @@ def check_terms(market: Market, terms: Terms) -> Refusal | None:
     """What a new order and a replacement must both pass."""
     if terms.book == "nybx":
         return (
-            _incompatible("N1", _nybx_mismatch(terms))
+            s5_incompatible(_nybx_mismatch(terms))
             or n1_terms(terms, market.round_lot)
             or s3_expiry(market, terms)
         )
-    return _incompatible("D1", _dbk_mismatch(terms)) or d1_terms(terms) or _dbk_timing(market, terms)
+    return s5_incompatible(_dbk_mismatch(terms)) or d1_terms(terms) or _dbk_timing(market, terms)
 
 
-def _incompatible(rule: str, detail: str | None) -> Refusal | None:
-    return Refusal("incompatible_terms", rule, detail) if detail else None
+def s5_incompatible(detail: str | None) -> Refusal | None:
+    return Refusal("incompatible_terms", "S5", detail) if detail else None
 
 
 def _nybx_mismatch(terms: Terms) -> str | None:

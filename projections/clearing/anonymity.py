@@ -14,16 +14,14 @@ from typing import TYPE_CHECKING, Any, Final, NamedTuple, Self
 from nybx.domain.events.base import Event
 from nybx.domain.events.disclosures import DISCLOSURES_STREAM, Disclosed
 from nybx.domain.events.trading import Traded
-from nybx.domain.terms import DMM_ACCOUNT, Party
+from nybx.domain.terms import ANON, DMM_ACCOUNT, NYSE_QUOTE_NAME, ROUTING_BROKER_NAME, Party
 
 if TYPE_CHECKING:
     from nybx.store.ledger import Ledger
 
-ANON: Final = "ANON"
-
 # The accounts of the two sides that are no member's.
-ROUTING_BROKER: Final = Party("ROUTING-BROKER", "ROUTING-BROKER")
-NYSE_QUOTE: Final = Party("NYSE-QUOTE", "NYSE-QUOTE")
+ROUTING_BROKER: Final = Party(ROUTING_BROKER_NAME, ROUTING_BROKER_NAME)
+NYSE_QUOTE: Final = Party(NYSE_QUOTE_NAME, NYSE_QUOTE_NAME)
 
 OPPOSITE: Final = {"buy": "sell", "sell": "buy"}
 

@@ -49,6 +49,8 @@ def test_what_is_listed_and_enrolled_by_hand_holds_for_a_past_day(do, tmp_path):
         ("order ACME buy many --member ALFA --id X", "quantity 'many'"),
         ("order ACME buy 100 --member ALFA --id X --term mvt=5", "mvt"),
         ("halt ACME --at 10:00", "goes back in time"),
+        ("enrol ANON", "ANON is reserved"),
+        ("enrol ZULU --clearing-firm ROUTING-BROKER", "ROUTING-BROKER is reserved"),
         ("halt ACNE", "no symbol ACNE"),
     ],
 )

@@ -63,7 +63,14 @@ def test_verify_names_the_first_event_that_was_touched(demo_ledger, alteration, 
     assert [(fault["where"], fault["event"]) for fault in faults(demo_ledger)] == [(STREAM, version)]
 
 
-@pytest.mark.parametrize("statement", ["UPDATE stored_events SET topic = 'x'", "DELETE FROM stored_events"])
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE stored_events SET topic = 'x'",
+        "DELETE FROM stored_events",
+        "REPLACE INTO stored_events VALUES ('members', 1, 'x', x'00')",
+    ],
+)
 def test_the_database_itself_refuses_to_change_an_event(demo_ledger, statement):
     with (
         closing(sqlite3.connect(demo_ledger / "events.db")) as db,
