@@ -37,7 +37,8 @@ class Blotter:
     def _remember(self, order: FixOrder, version: int) -> None:
         self.orders[order.number] = order
         self._first_recorded.setdefault(order.number, version)
-        self._names[order.user, order.cancel_id or order.client_id] = order.number
+        name = order.user, order.cancel_id or order.client_id
+        self._names[name] = max(order.number, self._names.get(name, 0))  # an earlier day's may be restated
 
     def _today(self) -> int:
         return self._engine.venue.market(self.symbol).state.day.version

@@ -27,7 +27,7 @@ class Connection(asyncio.Protocol):
         self._acceptor = acceptor
         self._reader = Reader()
         self._opened = self._second_began = self.time()
-        self._count = 0  # of messages in this second, or of bytes before the Logon
+        self._bytes_before_logon = self._messages_this_second = 0
         self._admission: asyncio.Task[None] | None = None
         self._posted = self._closed = False
 
@@ -57,7 +57,7 @@ class Connection(asyncio.Protocol):
         if self.session:
             self._post_reading()
         elif self._admission is None:
-            self._count += len(data)
+            self._bytes_before_logon += len(data)
             self._await_logon()
 
     def _await_logon(self) -> None:
@@ -67,7 +67,7 @@ class Connection(asyncio.Protocol):
             self.drop("the first message is garbled or too long")
             return
         if logon is None:
-            if self._count > 2 * limits.MAX_BODY_BYTES:
+            if self._bytes_before_logon > 2 * limits.MAX_BODY_BYTES:
                 self.drop("what it sends is not FIX")
         elif fault := logon_fault(logon, self._acceptor.name):
             self.drop(fault)
@@ -90,7 +90,6 @@ class Connection(asyncio.Protocol):
         if self.session is None:
             self.drop(f"{user} is already logged on")
             return
-        self._count = 0
         self.session.log_on(logon)
         self._read()
 
@@ -138,9 +137,9 @@ class Connection(asyncio.Protocol):
 
     def _is_too_fast(self) -> bool:
         if (now := self.time()) - self._second_began >= 1:
-            self._second_began, self._count = now, 0
-        self._count += 1
-        return self._count > limits.MAX_MESSAGES_A_SECOND
+            self._second_began, self._messages_this_second = now, 0
+        self._messages_this_second += 1
+        return self._messages_this_second > limits.MAX_MESSAGES_A_SECOND
 
     def _check_access(self, session: Session) -> None:
         if session.active and not self._acceptor.application.allows(session.user):

@@ -3,17 +3,19 @@
 from nybx.domain.events.fix import FixOrder
 from nybx.domain.events.orders import OrderAccepted
 from nybx.domain.events.trading import Traded
+from nybx.gateways.fix.blotter import Blotter
 from nybx.gateways.live.engine import Engine
 from nybx.projections.clearing.anonymity import MemberView, account, is_anonymous
 
 
-def contra_broker(engine: Engine, symbol: str, trade: Traded, order: FixOrder, disputed: bool) -> str:
+def contra_broker(engine: Engine, blotter: Blotter, trade: Traded, order: FixOrder, disputed: bool) -> str:
     """Only a report on a bust or a correction comes late enough for a disclosure to bear on it (C3)."""
     number = trade.sell if order.number == trade.buy else trade.buy
-    accepted = engine.venue.event(symbol, number) if number and number > 0 else None
+    other = blotter.orders.get(number or 0) or engine.venue.event(blotter.symbol, number or 0)
     party, book = (
-        (accepted.party, accepted.terms.book) if isinstance(accepted, OrderAccepted) else (None, None)
+        (other.party, other.terms.book) if isinstance(other, FixOrder | OrderAccepted) else (None, None)
     )
-    view = MemberView.load(engine.ledger, order.member) if disputed else MemberView(order.member)
+    member = order.party.member
+    view = MemberView.load(engine.ledger, member) if disputed else MemberView(member)
     anonymous = is_anonymous(order.terms.book, book)
-    return view.contra(f"{symbol}-{trade.version}", account(trade, number, party), anonymous).member
+    return view.contra(f"{blotter.symbol}-{trade.version}", account(trade, number, party), anonymous).member

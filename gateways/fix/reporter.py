@@ -80,7 +80,7 @@ class Reporter:
             order = FixOrder(
                 event.version,
                 event.user,
-                event.party.member,
+                event.party,
                 event.id,
                 request[tags.CLIENT_ORDER_ID],
                 event.terms,
@@ -185,7 +185,7 @@ class Reporter:
     def _tell_fill(
         self, blotter: Blotter, order: FixOrder, trade: Traded, side: str, event: Event, more: Fields
     ) -> None:
-        contra = contra_broker(self._engine, blotter.symbol, trade, order, disputed=event is not trade)
+        contra = contra_broker(self._engine, blotter, trade, order, disputed=event is not trade)
         fill: Fields = {
             tags.EXECUTION_ID: f"{blotter.symbol}-{event.version}-{side}",
             tags.LAST_SHARES: trade.quantity,

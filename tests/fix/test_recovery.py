@@ -90,6 +90,10 @@ def test_an_earlier_days_order_is_forgotten_yet_a_bust_still_finds_it(location):
             venue.submit(dispute)
             assert pick(bea.receive(), 11, 38, 39, 14) == ("B2", "900", "C", filled)
             bea.close()
+    with ThreadedVenue(location) as venue:
+        bea.log_on(venue.port)
+        assert pick(bea.status("B2"), 38, 39) == ("100", "0")
+        bea.close()
     assert nybx("verify", "--ledger", location).status == 0
 
 
