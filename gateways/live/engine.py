@@ -7,7 +7,8 @@ to the loop, so whatever else runs there sees nothing but what is on disk.
 import asyncio
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
 from msgspec.structs import replace
@@ -84,11 +85,24 @@ class Engine:
         start = real if clock is None else clock
         self.clock_was_held = start < self._latest
         self._offset = max(start, self._latest) - real
+        self._standing = False
 
     def now(self) -> int:
         """The venue's time. It stands still rather than go back when the system's clock does."""
-        self._latest = max(self._latest, time.time_ns() + self._offset)
+        if not self._standing:
+            self._latest = max(self._latest, time.time_ns() + self._offset)
         return self._latest
+
+    @contextmanager
+    def starting_up(self) -> Iterator[None]:
+        """A clock that was set to a time waits there until the venue is ready. Real time does not."""
+        self.now()
+        self._standing = bool(self._offset)
+        try:
+            yield
+        finally:
+            if self._standing:
+                self._standing, self._offset = False, self._latest - time.time_ns()
 
     async def submit(self, command: Command) -> list[tuple[str, Event]]:
         """Run a command at the venue's time. Its events, each with its symbol, come back once on disk."""

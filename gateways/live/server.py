@@ -70,19 +70,20 @@ async def serve(
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    access = Access(engine.ledger.folder)
     async with AsyncExitStack() as stack:
-        stack.callback(Follower(engine.location, PROJECTION_PAUSE_SECONDS).stop)
-        # FIX comes first, since it must see every event from here on.
-        await stack.enter_async_context(serving_fix(engine, access, fix, tls.context if tls else None))
-        timekeeper = Timekeeper(engine)
-        await timekeeper.strike()
-        player = QuotePlayer(engine, quotes) if quotes else None
-        if player:
-            await player.skip_to_now()
-        await stack.enter_async_context(taking_commands(engine))
-        await stack.enter_async_context(_serving_web(engine, access, web, tls))
-        gc.freeze()  # or each full collection would stall matching to walk all that start-up has loaded
+        with engine.starting_up():
+            access = Access(engine.ledger.folder)
+            stack.callback(Follower(engine.location, PROJECTION_PAUSE_SECONDS).stop)
+            # FIX comes first, since it must see every event from here on.
+            await stack.enter_async_context(serving_fix(engine, access, fix, tls.context if tls else None))
+            timekeeper = Timekeeper(engine)
+            await timekeeper.strike()
+            player = QuotePlayer(engine, quotes) if quotes else None
+            if player:
+                await player.skip_to_now()
+            await stack.enter_async_context(taking_commands(engine))
+            await stack.enter_async_context(_serving_web(engine, access, web, tls))
+            gc.freeze()  # or each full collection would stall matching to walk all that start-up has loaded
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(each.run()) for each in (timekeeper, player) if each]
             ready()
