@@ -1,5 +1,8 @@
 """Entering, replacing and cancelling orders over FIX, and the reports that come back."""
 
+import random
+from collections import Counter
+
 import pytest
 
 from nybx.domain.broker import manual
@@ -7,7 +10,7 @@ from nybx.domain.commands import BustTrade, CorrectTrade
 from nybx.domain.terms import Terms
 from nybx.domain.times import parse_time
 from nybx.gateways.fix.wire import format_timestamp
-from tests.fix.client import pick
+from tests.fix.client import order_fields, pick
 from tests.live.venues import ThreadedVenue
 from tests.support import report
 
@@ -248,3 +251,43 @@ def test_a_name_from_outside_cannot_add_a_field_to_a_report(venue, bea):
     venue.submit("quote venue='É|58=X' ask=20.01 ask_size=100")
     bea.order("B1", "buy", 100, "20.01", DBK)
     assert pick(bea.receive(), 30, 58) == ("\\xc9|58=X", None)
+
+
+def test_on_a_busy_day_each_orders_last_report_agrees_with_the_ledger(location):
+    chance = random.Random(1600)
+    kinds = [{}, {110: 200}, {59: "3"}, {40: "P", 18: "M"}, DBK, {**DBK, 111: 100}, {**DBK, 59: "3"}]
+    with ThreadedVenue(location, broker=manual) as venue:
+        bea, reports = venue.trader("bea"), []
+        for step in range(400):
+            price = chance.choice(["19.85", "19.95", "20.00", "20.05", "20.15"])
+            side, earlier = chance.choice("12"), {41: f"B{step - chance.randrange(4)}"}
+            order = order_fields(f"B{step}", side, 100 * chance.randint(2, 9), price, chance.choice(kinds))
+            kind = chance.choice("DDDGF")
+            fields = {tag: order[tag] for tag in (11, 54, 55, 60)} if kind == "F" else order
+            bea.send(kind, fields if kind == "D" else {**fields, **earlier})
+            if step % 8 == 0:
+                reports += bea.drain()
+                market = venue.engine.venue.market("XYZ")
+                for route in list(market.routes.values()):
+                    name, filled = market.orders[route.order].id, chance.choice([0, 50, route.quantity])
+                    if chance.random() < 0.3:
+                        reports += [bea.cancel(f"C{route.number}", name), *bea.drain()]
+                    venue.submit(f"route_report {name} venue=ARCA filled={filled}")
+                venue.submit("quote venue=ARCA bid=19.90 bid_size=300 ask=20.10 ask_size=300")
+        reports += bea.drain()
+        routes = venue.engine.venue.market("XYZ").routes.values()
+        routed = Counter(f"XYZ-{route.order}" for route in routes for _ in range(route.quantity))
+    reports = [each for each in reports if each[35] == "8"]
+    names = {each[37]: each[11] for each in reports if each[150] == "0"}
+    statuses = {"2": "filled", "4": "cancelled"}
+    assert {
+        names[each[37]]: (statuses.get(each[39], "open"), int(each[14]), int(each[151]) - routed[each[37]])
+        for each in reports
+        if each[150] != "8"
+    } == {
+        row["id"]: (row["status"], row["filled"], row["open"])
+        for row in report("orders", "--ledger", location)
+        if row["status"] != "rejected"
+    }
+    assert len({each[17] for each in reports}) == len(reports)
+    assert {each[150] for each in reports} >= set("012456D")

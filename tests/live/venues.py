@@ -1,7 +1,9 @@
 """A live venue for tests: as `nybx serve` in a process, or its engine and FIX gateway in a thread."""
 
 import asyncio
+import os
 import re
+import select
 import socket
 import subprocess
 import threading
@@ -12,6 +14,7 @@ from nybx.domain.broker import simulated
 from nybx.domain.times import parse_time
 from nybx.gateways.files import parse_command
 from nybx.gateways.fix.gateway import serving_fix
+from nybx.gateways.live.access_changes import add_user
 from nybx.gateways.live.engine import Engine
 from nybx.gateways.live.timekeeper import Timekeeper
 from nybx.store.ledger import Ledger
@@ -88,25 +91,33 @@ class ThreadedVenue:
 
 
 def add_traders(location, traders=TRADERS):
-    for name, member in traders.items():
-        command = [*NYBX, "users", "add", name, "--role", "trader", "--member", member, "--password-stdin"]
-        subprocess.run(
-            [*command, "--ledger", location], input=PASSWORD, text=True, check=True, capture_output=True
-        )
+    with Ledger.open(location) as ledger:
+        for name, member in traders.items():
+            add_user(ledger, name, "trader", PASSWORD, member)
+
+
+def serve_arguments(location, *options):
+    return ["serve", "--ledger", location, "--fix-port", "0", "--web-port", "0", *options]
+
+
+def await_ready(process):
+    """Gives the process `said`, `fix_port` and `web_port`."""
+    process.said = ""
+    while "Ready" not in process.said:
+        assert select.select([process.stdout], [], [], 60)[0], "the venue did not start"
+        said = os.read(process.stdout.fileno(), 4_096).decode()
+        assert said, process.stderr and process.stderr.read()
+        process.said += said
+    process.fix_port, process.web_port = map(int, re.findall(r"127.0.0.1:(\d+)", process.said))
 
 
 @contextmanager
 def served(location, *options):
-    """The real command. The process that it gives has `said`, `fix_port` and `web_port`."""
-    command = [*NYBX, "serve", "--ledger", location, "--fix-port", "0", "--web-port", "0", *options]
+    """The real command, which is killed at the end if it is still running."""
+    command = [*NYBX, *serve_arguments(location, *options)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
-            process.said = ""
-            while "Ready" not in process.said:
-                line = process.stdout.readline()
-                assert line, process.stderr.read()
-                process.said += line
-            process.fix_port, process.web_port = map(int, re.findall(r"127.0.0.1:(\d+)", process.said))
+            await_ready(process)
             yield process
         finally:
             process.kill()
