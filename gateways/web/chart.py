@@ -62,9 +62,12 @@ def draw(audit: AuditDatabase, symbol: str, since: int, until: int) -> dict[str,
 
 
 def _price_scale(quoted: list[int], traded: list[int]) -> _Scale:
-    """Every trade is in sight. The widest few quotes, as before the open, may run off the edge."""
-    wild = len(quoted) // 20
-    prices = traded + sorted(quoted)[wild : len(quoted) - wild] or [0]
+    """Every trade is in sight. A few quotes far from all the rest, as before the open, run off the edge."""
+    few = len(quoted) // 20
+    usual = traded + sorted(quoted)[few : len(quoted) - few] or [0]
+    low, high = min(usual), max(usual)
+    reach = max((high - low) // 2, 5 * CENT)
+    prices = usual + [price for price in quoted if low - reach <= price <= high + reach]
     margin = max((max(prices) - min(prices)) // 10, CENT)
     return _Scale(max(prices) + margin, min(prices) - margin)
 

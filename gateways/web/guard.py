@@ -14,6 +14,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from nybx.domain.errors import LedgerError
 from nybx.gateways.web import limits
 from nybx.gateways.web.errors import RequestError
 from nybx.gateways.web.sessions import Session
@@ -71,8 +72,9 @@ class Guard:
         request = Request(scope, receive)
         try:
             body: list[Message] = [{"type": "http.request", "body": await self._admit(request)}]
-        except RequestError as error:
-            answer = refusal(request, error.status, error.message)
+        except (RequestError, LedgerError) as error:
+            status = error.status if isinstance(error, RequestError) else HTTPStatus.SERVICE_UNAVAILABLE
+            answer = refusal(request, status, str(error))
             answer.headers["connection"] = "close"  # or the server would go on reading what it has refused
             await answer(scope, receive, send_guarded)
         except ClientDisconnect:

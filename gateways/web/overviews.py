@@ -1,6 +1,6 @@
 """What the pages that show several things at once read."""
 
-from typing import Any
+from typing import Any, Final
 
 from nybx.domain.errors import InputError
 from nybx.domain.times import day_of
@@ -9,10 +9,12 @@ from nybx.gateways.web.queries import MemberRows, OrderRows, Rows, Sheet, own_me
 from nybx.gateways.web.readers import Reading
 from nybx.projections.clearing import sheets
 
+_BLOTTER_ROWS: Final = 200
+
 
 def desk(reading: Reading, query: None) -> dict[str, Any]:
     today = day_of(reading.now)
-    working = listings.orders(reading, OrderRows(day=today, status="open", limit=200))
+    working = listings.orders(reading, OrderRows(day=today, status="open", limit=_BLOTTER_ROWS))
     ended = [order for order in listings.orders(reading, OrderRows(day=today)) if order["status"] != "open"]
     # The two reads are a moment apart, and an order that ended between them must not show twice.
     gone = {(order["at"], order["symbol"], order["id"]) for order in ended}
@@ -20,6 +22,7 @@ def desk(reading: Reading, query: None) -> dict[str, Any]:
         "symbols": board.symbols(reading),
         "orders": [order for order in working if (order["at"], order["symbol"], order["id"]) not in gone]
         + ended,
+        "has_more": len(working) == _BLOTTER_ROWS,
         "fills": listings.fills(reading, MemberRows(day=today, limit=50)),
         "tape": listings.tape(reading, Rows(day=today, limit=50)),
     }

@@ -73,9 +73,10 @@ def console(reading: Reading, query: Console) -> Facts:
         trade, event = _opening(reading, symbol, query.day, days)
     explanation = explanations.explain_trade(reading, OneTrade(trade=trade)) if trade else None
     view = frame(reading, Moment.model_construct(symbol=symbol, event=event, at=query.at))
-    at = parse_time(view["at"]) if days else 0
     began = ledger.event(stream_of(symbol), days.get(view["at"][:10], 0))
-    window = _window(ledger, symbol, began, at, query.minutes) if isinstance(began, DayBegan) else None
+    window = None  # before its first day, a symbol has nothing to chart
+    if isinstance(began, DayBegan):
+        window = _window(ledger, symbol, began, parse_time(view["at"]), query.minutes)
     return {
         "symbols": symbols,
         "days": list(days),

@@ -1,0 +1,121 @@
+"""The pages in headless Chromium, against `nybx serve`."""
+
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.live.venues import TEN, served
+from tests.web.sites import MARKUP, PASSWORD
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+BROWSER = next(filter(None, map(shutil.which, BROWSERS)), None)
+
+pytestmark = pytest.mark.skipif(not BROWSER, reason=f"none of {', '.join(BROWSERS)} is on PATH")
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def venue(template, tmp_path_factory):
+    location = shutil.copytree(template, tmp_path_factory.mktemp("browser") / "ledger")
+    with served(location, "--clock", TEN) as process, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER)
+        yield browser, f"http://127.0.0.1:{process.web_port}"
+        browser.close()
+
+
+@pytest.fixture
+def log_in(venue):
+    """Afterwards, no page may have met a script error, broken its policy or asked another site."""
+    (browser, address), pages, faults = venue, [], []
+
+    def logged_in(name, path="/"):
+        page = browser.new_page(base_url=address, viewport={"width": 1440, "height": 900})
+        pages.append(page)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        page.on("request", lambda request: request.url.startswith(address) or faults.append(request.url))
+        page.goto(path)
+        page.get_by_label("Name").fill(name)
+        page.get_by_label("Password").fill(PASSWORD)
+        page.get_by_role("button", name="Log in").click()
+        page.wait_for_url(lambda url: "/login" not in url)
+        return page
+
+    yield logged_in
+    for page in pages:
+        page.close()
+    assert faults == []
+
+
+def send(page, **terms):
+    for name, value in terms.items():
+        field = page.locator(f"#ticket [name={name}]")
+        field.select_option(value) if name in ("book", "side", "tif", "peg") else field.fill(value)
+    page.click("#send")
+
+
+def test_two_traders_cross_and_neither_learns_who_the_other_is(log_in):
+    seller, buyer = log_in("sam"), log_in("bea")
+    send(seller, symbol="xyz", side="sell", quantity="30,000", price="19.95", peg="midpoint", id=MARKUP)
+    expect(seller.locator("#blotter tr", has_text=MARKUP)).to_contain_text("open")
+    send(buyer, symbol="XYZ", quantity="30000", price="20.05", mtv="20000")
+    expect(buyer.locator("output")).to_contain_text("30,000 traded at once")
+    for page, other in ((seller, "BUYR"), (buyer, "SELR")):  # the seller's page finds out by itself
+        expect(page.locator("#fills tbody tr").first).to_contain_text(
+            re.compile(r"30,000\s+20.00\s+NYBX\s+ANON")
+        )
+        expect(page.locator("#tape tbody tr").first).to_contain_text("N.X")
+        assert other not in page.content() and page.locator("img").count() == 0
+
+
+def test_a_trader_replaces_an_order_asks_why_it_waits_and_cancels_it(log_in):
+    page = log_in("bea")
+    send(
+        page, symbol="XYZ", tif="gtt", expire_at="15:00:00", quantity="2000", price="19.00", mtv="500", id="G"
+    )
+    row = page.locator("#blotter tr", has=page.get_by_role("link", name="G", exact=True))
+    expect(row).to_contain_text("MTV 500, till 15:00:00")
+    row.get_by_role("button", name="Replace").click()
+    send(page, price="19.10", mtv="")
+    expect(row).to_contain_text(re.compile(r"19.10.*open\s+till 15:00:00", re.DOTALL))
+    row.get_by_role("link", name="Why?").click()
+    expect(page.locator("#explanation")).to_contain_text("19.10")
+    page.go_back(wait_until="load")
+    row.get_by_role("button", name="Cancel").click()
+    expect(row).to_contain_text("cancelled")
+    send(page, symbol="XYZ", quantity="50", price="19.00")
+    expect(page.locator("output")).to_contain_text("odd lot, N1")
+    page.get_by_role("button", name="Log out").click()
+    expect(page.get_by_label("Password")).to_be_visible()
+
+
+def test_a_regulator_drags_and_steps_through_the_day_and_clicks_a_trade(log_in):
+    page = log_in("rex", "/console?symbol=XYZ&at=2012-10-01T09:42:30&minutes=10")
+    nybx = page.locator(".book").first
+    expect(nybx).to_contain_text(re.compile(r"2,700\s+SELR SECRET-SELL"))
+    slider = page.locator("#slider").bounding_box()
+    for start, end, resting in ((0.5, 0.4, r"7,700\s+SELR SECRET-SELL"), (0.4, 0.9, "SECRET-REST")):
+        page.mouse.move(slider["x"] + start * slider["width"], slider["y"] + 8)
+        page.mouse.down()
+        page.mouse.move(slider["x"] + end * slider["width"], slider["y"] + 8, steps=5)
+        page.mouse.up()
+        expect(nybx).to_contain_text(re.compile(resting))
+    page.locator("circle").click()
+    expect(page.locator("#explanation")).to_contain_text("BUYR's EARLY-BUY bought 5,000 at 20.00")
+    current = page.locator(".journal .current").first
+    expect(current).to_contain_text("bought 5,000")
+    page.keyboard.press("ArrowRight")
+    expect(current).to_contain_text("printed 5,000")
+    expect(page.locator("#findings")).to_contain_text("No rule is broken")
+
+
+def test_the_operator_halts_a_symbol_and_resumes_it(log_in):
+    page = log_in("opal", "/venue")
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.locator("details[open] [name=symbol]").fill("XYZ")
+    page.keyboard.press("Enter")
+    expect(page.locator("#symbols .badge")).to_have_text("halt")
+    page.get_by_role("button", name="Resume", exact=True).click()
+    expect(page.locator("#symbols .badge")).to_have_text("open")
