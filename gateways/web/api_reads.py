@@ -74,3 +74,13 @@ async def events(visit: Overseer, query: Annotated[queries.Steps, Query()]) -> R
 @router.get("/audit")
 async def audit(visit: Overseer, query: Annotated[queries.OneSymbol, Query()]) -> Response:
     return await visit.json(replay.findings, query, "audit")
+
+
+@router.get("/alerts")
+async def alerts(visit: Overseer, query: Annotated[queries.MemberRows, Query()]) -> Response:
+    return await visit.json(listings.alerts, query, "audit")
+
+
+@router.get("/disclosures")
+async def disclosures(visit: Overseer) -> Response:
+    return await visit.json(listings.disclosures)

@@ -16,9 +16,10 @@ from nybx.domain.events.day import CommandRefused
 from nybx.domain.events.orders import CancelRefused
 from nybx.domain.limits import MAX_REASON_LENGTH
 from nybx.gateways.files.fields import Price, Quantity, read_name
+from nybx.gateways.naming import read_trade
 from nybx.gateways.web.commanding import read_command, signed
 from nybx.gateways.web.limits import MAX_BATCH
-from nybx.gateways.web.queries import OneTrade, split_trade
+from nybx.gateways.web.queries import OneTrade
 from nybx.gateways.web.site import Operator, Visit, as_object, json_body
 from nybx.store.venue import Venue
 
@@ -68,7 +69,7 @@ async def take_route_reports(visit: Operator) -> Response:
 
 
 def _known_trade(visit: Visit, asked: OneTrade) -> tuple[str, int]:
-    symbol, number = split_trade(asked.trade)
+    symbol, number = read_trade(asked.trade)
     visit.site.engine.ledger.check_symbol(symbol)
     return symbol, number
 

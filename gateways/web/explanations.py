@@ -3,12 +3,13 @@
 from http import HTTPStatus
 from typing import Any
 
+from nybx.domain.market import trade_id
+from nybx.gateways.naming import read_trade
 from nybx.gateways.web.errors import RequestError
 from nybx.gateways.web.listings import named_member
-from nybx.gateways.web.queries import OneOrder, OneTrade, split_trade
+from nybx.gateways.web.queries import OneOrder, OneTrade
 from nybx.gateways.web.readers import Reading
 from nybx.projections import reconstruction
-from nybx.projections.projector import trade_id
 
 # An id may come again on another day, or be rejected as a duplicate. The latest accepted order is meant.
 _ORDER = """
@@ -31,7 +32,7 @@ def explain_order(reading: Reading, query: OneOrder) -> dict[str, Any]:
 
 
 def explain_trade(reading: Reading, query: OneTrade) -> dict[str, Any]:
-    (symbol, number), member = split_trade(query.trade), reading.user.member
+    (symbol, number), member = read_trade(query.trade), reading.user.member
     trade = trade_id(symbol, number)
     if not list(reading.audit.select(_TRADE, {"trade": trade, "own": member}).rows):
         raise RequestError(

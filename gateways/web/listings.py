@@ -12,7 +12,7 @@ from nybx.domain.errors import InputError
 from nybx.domain.times import day_of, parse_time
 from nybx.gateways.web.queries import MemberRows, OrderRows, Rows, Sheet, own_member
 from nybx.gateways.web.readers import Reading
-from nybx.projections.clearing import sheets
+from nybx.projections.clearing import disclosure, sheets
 from nybx.projections.reports import Filters
 
 Records = list[dict[str, Any]]
@@ -71,6 +71,14 @@ def members(reading: Reading, query: None = None) -> Records:
     return list(reading.audit.select(sql).records())
 
 
+def alerts(reading: Reading, query: MemberRows) -> Records:
+    return _newest(reading, "*", "alerts", query, {"member = ?": query.member}, then="member")
+
+
+def disclosures(reading: Reading, query: None) -> Records:
+    return list(disclosure.disclosures(reading.audit).records())
+
+
 def latest_day(reading: Reading) -> date:
     """Of the public tape, so that a finished ledger opens on its last day of trading."""
     latest = tape(reading, Rows(limit=1))
@@ -84,10 +92,17 @@ def named_member(reading: Reading, asked: str | None) -> str:
     return member
 
 
-def _newest(reading: Reading, columns: str, table: str, query: Rows, more: Mapping[str, object]) -> Records:
+def _newest(
+    reading: Reading,
+    columns: str,
+    table: str,
+    query: Rows,
+    more: Mapping[str, object],
+    then: str = "number DESC",
+) -> Records:
     day = query.day
     tests = {"symbol = ?": query.symbol, "at >= ?": day and f"{day}", "at < ?": day and f"{day}U", **more}
     given = {test: value for test, value in tests.items() if value is not None}
     sql = f"""SELECT {columns} FROM {table} WHERE {" AND ".join(given) or "TRUE"}
-        ORDER BY at DESC, symbol, number DESC LIMIT ? OFFSET ?"""
+        ORDER BY at DESC, symbol, {then} LIMIT ? OFFSET ?"""
     return list(reading.audit.select(sql, [*given.values(), query.limit, query.offset]).records())

@@ -1,6 +1,5 @@
 """What a read may be asked. An unknown parameter is refused, and one left blank is absent."""
 
-import re
 from datetime import date
 from http import HTTPStatus
 from typing import Annotated, Any, Literal
@@ -8,8 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from nybx.domain.limits import FIRST_YEAR, LAST_YEAR
-from nybx.gateways.files import parse_field
-from nybx.gateways.files.fields import Name, Symbol, Time
+from nybx.gateways.files.fields import Name, Symbol, Time, read_name
 from nybx.gateways.live.access_file import User
 from nybx.gateways.web.errors import RequestError
 from nybx.gateways.web.limits import MAX_ROWS
@@ -17,15 +15,7 @@ from nybx.gateways.web.limits import MAX_ROWS
 Day = Annotated[date, Field(ge=date(FIRST_YEAR, 1, 1), le=date(LAST_YEAR, 12, 31))]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 Limit = Annotated[int, Field(ge=1, le=MAX_ROWS)]
-
-
-def _trade_id(text: str) -> str:
-    if not re.fullmatch(r".+-[0-9]{1,15}", text.strip()):
-        raise ValueError("is not a trade id such as XYZ-42")
-    return text.strip()
-
-
-TradeId = Annotated[str, Field(max_length=100), AfterValidator(_trade_id)]
+TradeId = Annotated[str, Field(max_length=100), AfterValidator(read_name)]
 
 
 class Parameters(BaseModel):
@@ -92,12 +82,6 @@ class Console(Parameters):
     at: Time | None = None
     trade: TradeId | None = None
     minutes: Annotated[int, Field(ge=1, le=24 * 60)] | None = None  # how much of the day the chart shows
-
-
-def split_trade(trade: str) -> tuple[str, int]:
-    """A `TradeId` as its symbol and number."""
-    symbol, _, number = trade.rpartition("-")
-    return parse_field("symbol", symbol), int(number)
 
 
 def own_member(user: User, asked: Any) -> str | None:

@@ -7,15 +7,15 @@ from typing import Any, Final
 
 from nybx.domain.errors import InputError
 from nybx.domain.events.day import DayBegan
-from nybx.domain.events.venue import MemberEnrolled
 from nybx.domain.market import stream_of
-from nybx.domain.members import MEMBERS_STREAM
-from nybx.domain.times import MINUTE, format_time, parse_time
+from nybx.domain.times import MINUTE, parse_time
+from nybx.gateways.naming import read_trade
 from nybx.gateways.web import chart, explanations
 from nybx.gateways.web.limits import MAX_ROWS
-from nybx.gateways.web.queries import Console, Moment, OneSymbol, OneTrade, Steps, split_trade
+from nybx.gateways.web.queries import Console, Moment, OneSymbol, OneTrade, Steps
 from nybx.gateways.web.readers import Reading
-from nybx.projections import auditor, reconstruction
+from nybx.projections import reconstruction
+from nybx.projections.findings import audit_ledger
 from nybx.store.ledger import Ledger
 
 Facts = dict[str, Any]
@@ -62,7 +62,7 @@ def console(reading: Reading, query: Console) -> Facts:
     symbols = ledger.symbols()
     if not symbols:
         return {"symbols": symbols}
-    traded_in, event = split_trade(query.trade) if query.trade else (None, None)
+    traded_in, event = read_trade(query.trade) if query.trade else (None, None)
     symbol = query.symbol or traded_in or _last_traded(reading) or symbols[0]
     ledger.check_symbol(symbol)
     days = {day: number for number, day in reading.audit.select(_DAYS, [symbol]).rows}
@@ -119,11 +119,7 @@ def findings(reading: Reading, query: OneSymbol) -> Facts:
 
 
 @lru_cache(maxsize=256)
-def _audited(ledger: Ledger, symbol: str, end: int) -> Facts:
-    enrolments = [event for event in ledger.events(MEMBERS_STREAM) if isinstance(event, MemberEnrolled)]
-    found = auditor.audit(symbol, ledger.events(stream_of(symbol), until=end), enrolments)
-    rows = [
-        {"rule": each.rule, "at": format_time(each.at), "event": each.version, "detail": each.detail}
-        for each in islice(found, MAX_ROWS)
-    ]
-    return {"symbol": symbol, "events": end, "findings": rows}
+def _audited(ledger: Ledger, symbol: str, version: int) -> Facts:
+    """`version` only tells the cache when the symbol has new events."""
+    ends, found = audit_ledger(ledger, symbol)
+    return {"symbol": symbol, "events": ends[symbol], "findings": list(islice(found.records(), MAX_ROWS))}

@@ -1,7 +1,7 @@
 """A small venue with users of every role, served in this process."""
 
 import shutil
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
 from fastapi.testclient import TestClient
@@ -89,8 +89,7 @@ def opened_site(template, folder, secure=False, requests_a_second=10_000):
         engine = Engine(ledger, manual, parse_time(TEN))
         app = create_app(engine, Access(location), secure=secure)
         address = f"http{'s' * secure}://127.0.0.1"
-        with (
-            patch.object(limits, "REQUESTS_A_SECOND", requests_a_second),
-            TestClient(app, address, follow_redirects=False) as client,
-        ):
+        with ExitStack() as stack:
+            with patch.object(limits, "REQUESTS_A_SECOND", requests_a_second):  # it is read on starting
+                client = stack.enter_context(TestClient(app, address, follow_redirects=False))
             yield Site(client, engine)

@@ -124,6 +124,13 @@ def test_the_replay_shows_the_market_as_it_was(site):
     assert picked(step, "event type") == [number, "traded"]
 
 
+def test_a_members_trade_with_itself_reaches_the_regulator_as_an_alert(site):
+    site.order("bea", "SELF-SELL", "sell", 100, "20.00")
+    site.order("bea", "SELF-BUY", "buy", 100, "20.00")
+    (alert,) = site.get("rex", "/api/alerts").json()
+    assert [alert] == report("surveillance", "--ledger", site.location) and alert["member"] == "BUYR"
+
+
 def test_a_reading_process_that_dies_is_replaced(site):
     assert site.get("bea", "/api/tape").is_success
     for process in site.client.app.state.site.readers._lanes["reports"]._processes.values():
