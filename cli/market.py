@@ -12,11 +12,10 @@ from nybx.cli.options import (
     SinceOption,
     SymbolArgument,
     UntilOption,
-    read_symbol,
-    read_time,
 )
 from nybx.cli.output import show
 from nybx.cli.subjects import InstantOption, answer, read_instant, table
+from nybx.gateways.naming import read_symbol, read_time
 
 
 def market(

@@ -95,8 +95,8 @@ def disclose(
     ledger: LedgerOption = DEFAULT_LEDGER,
 ) -> None:
     """Reveal the parties to trades, and record it for good."""
+    from nybx.domain.market import trade_id
     from nybx.projections.clearing import disclosure
-    from nybx.projections.projector import trade_id
     from nybx.store.ledger import Ledger
 
     why = cast("Ground", ground.replace("-", "_")), read_name("PARTY", party), read_reason(reason)

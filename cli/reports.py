@@ -15,10 +15,9 @@ from nybx.cli.options import (
     SymbolArgument,
     SymbolOption,
     UntilOption,
-    read_symbol,
-    read_time,
 )
 from nybx.cli.output import show
+from nybx.gateways.naming import read_filters, read_symbol, read_time
 
 
 def _report(
@@ -31,16 +30,11 @@ def _report(
     until: str | None,
 ) -> None:
     from nybx.projections.audit_db import AuditDatabase
-    from nybx.projections.reports import REPORTS, Filters
+    from nybx.projections.reports import REPORTS
     from nybx.store.ledger import Ledger
 
     with Ledger.open(location) as ledger, AuditDatabase.current(ledger) as audit:
-        filters = Filters(
-            None if symbol is None else read_symbol(symbol, ledger),
-            member,
-            None if since is None else read_time("--since", since, ledger),
-            None if until is None else read_time("--until", until, ledger, end_of_day=True),
-        )
+        filters = read_filters(ledger, symbol, member, since, until)
         show(REPORTS[name](audit, filters), output_format)
 
 

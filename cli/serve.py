@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nybx.cli import read_options
-from nybx.cli.options import DEFAULT_LEDGER, LedgerOption, read_time
+from nybx.cli.options import DEFAULT_LEDGER, LedgerOption
 from nybx.cli.output import plain, say
 from nybx.cli.run import BrokerOption
+from nybx.gateways.naming import read_time
 
 if TYPE_CHECKING:
     from socket import socket

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from nybx.cli.options import OutputFormat, read_symbol, read_time
+from nybx.cli.options import OutputFormat
 from nybx.cli.output import plain, say, show
 from nybx.domain.errors import InputError
+from nybx.gateways.naming import read_symbol, read_time, read_trade
 
 if TYPE_CHECKING:
     from nybx.projections.report import Report
@@ -46,12 +47,13 @@ def read_member(text: str | None) -> str | None:
 
 
 def find_trade(ledger: "Ledger", text: str, *order_options: str | None) -> Subject:
-    symbol, _, number = text.strip().rpartition("-")
-    if not symbol or not re.fullmatch(r"[0-9]{1,18}", number):
-        raise InputError(f"{text!r} is no trade such as XYZ-42; name an order by its symbol and its id")
+    try:
+        symbol, number = read_trade(text)
+    except InputError as error:
+        raise InputError(f"{error}. Name an order by its symbol and its id.") from None
     if any(order_options):
         raise InputError("--at, --owner and --date go with an order, not a trade")
-    return Subject(read_symbol(symbol, ledger), int(number))
+    return Subject(read_symbol(symbol, ledger), number)
 
 
 def find_order(

@@ -21,11 +21,11 @@ def submit(
     """
     from msgspec.structs import replace
 
-    from nybx.cli.options import read_time
     from nybx.domain.broker import BROKERS
     from nybx.domain.commands import EnrolMember, EnterOrder, ListSymbol
     from nybx.domain.errors import InputError
     from nybx.gateways.live.control import find_venue, hand_over
+    from nybx.gateways.naming import read_time
     from nybx.store.ledger import Ledger
     from nybx.store.location import local_folder
     from nybx.store.lock import WriterLock
@@ -90,4 +90,4 @@ def tell(location: str, events: list[tuple[str, "Event"]]) -> None:
 
         for symbol, event in events:
             when = "" if event.at == BEGINNING else f"{format_time(event.at)[:23]} "
-            say(f"{when}{symbol} {describe(event, partial(order_id, symbol))}")
+            say(f"{when}{symbol} {describe(symbol, event, partial(order_id, symbol))}")

@@ -134,6 +134,10 @@ def symbol_of(stream: str) -> str | None:
     return symbol if kind == "symbol" else None
 
 
+def trade_id(symbol: str, number: int) -> str:
+    return f"{symbol}-{number}"
+
+
 def is_crossed(nbbo: Nbbo) -> bool:
     bid, ask = nbbo
     return bid is not None and ask is not None and bid > ask

@@ -9,6 +9,7 @@ from nybx.domain.broker import BROKERS
 from nybx.domain.errors import ConflictError, InputError, LedgerError, NybxError
 from nybx.domain.times import format_time
 from nybx.gateways.files import parse_command
+from nybx.gateways.live.control import refuse_if_served
 from nybx.gateways.naming import read_filters, read_symbol, read_time, read_trade
 from nybx.gateways.runs.running import run_files
 from nybx.projections import reconstruction
@@ -66,6 +67,7 @@ class Exchange:
         """
         parsed = [parse_command(fields) for fields in commands]
         if self._writer is None:
+            refuse_if_served(self._ledger.folder)
             self._writer = WriterLock(self._ledger.location), Venue(self._ledger, BROKERS[self._broker])
         venue = self._writer[1]
         try:

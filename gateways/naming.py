@@ -41,7 +41,7 @@ def read_trade(text: str) -> tuple[str, int]:
     """A trade's symbol and number, from its id."""
     match = re.fullmatch(r"(.+)-([0-9]{1,18})", text.strip())
     if match is None:
-        raise InputError(f"{text!r} is not a trade's id, such as XYZ-123; `nybx trades` lists them")
+        raise InputError(f"{text!r} is not a trade's id, such as XYZ-123")
     return match[1].upper(), int(match[2])
 
 

@@ -1,21 +1,23 @@
 """An event in one plain sentence, as the operator sees it. It names everyone: it is not for a member."""
 
 from collections.abc import Callable
+from typing import Final
 
 from nybx.domain.events import day, orders, trading
 from nybx.domain.events.base import Event
+from nybx.domain.market import trade_id
 from nybx.domain.prices import format_price, price_text
 from nybx.domain.terms import DMM_ACCOUNT, NYSE_BID, NYSE_OFFER, Terms
 from nybx.domain.times import format_time
-from nybx.projections.order_rows import other_terms
 
 Names = Callable[[int], str]  # a member's order by its number
 
-_NO_MEMBERS = {
-    None: "the away venue",
-    NYSE_BID: "the NYSE bid",
-    NYSE_OFFER: "the NYSE offer",
-    DMM_ACCOUNT: "the DMM",
+NO_MEMBERS: Final = {NYSE_BID: "the NYSE bid", NYSE_OFFER: "the NYSE offer", DMM_ACCOUNT: "the DMM"}
+_TIMES_IN_FORCE: Final = {
+    "ioc": "immediate or cancel",
+    "opening": "on the open",
+    "closing": "on the close",
+    "closing_offset": "closing offset",
 }
 _CANCELS = {
     "requested": "on request",
@@ -28,34 +30,58 @@ _CANCELS = {
 }
 
 
-def describe(event: Event, names: Names = "order #{}".format) -> str:
+def describe(symbol: str, event: Event, names: Names = "order #{}".format) -> str:
     def name(number: int | None) -> str:
-        return names(number) if number and number > 0 else _NO_MEMBERS[number]
+        return "the away venue" if number is None else NO_MEMBERS.get(number) or names(number)
 
-    return _order_event(event, name) or _trading_event(event, name) or _day_event(event) or event.topic
-
-
-def describe_terms(terms: Terms) -> str:
-    price = "the market" if terms.price is None else format_price(terms.price)
-    others = other_terms(terms, but=("side", "quantity", "price", "book"))
-    return f"{terms.side} {terms.quantity:,} at {price} on {terms.book.upper()}" + (
-        f", {others}" if others else ""
+    return (
+        _order_event(event, name) or _trading_event(symbol, event, name) or _day_event(event) or event.topic
     )
+
+
+def asked(terms: Terms) -> str:
+    """An order's terms as a trader would say them."""
+    price = "at the market" if terms.price is None else f"limit {format_price(terms.price)}"
+    offset = f" {terms.peg_offset:+d} cent" if terms.peg_offset else ""
+    words = [
+        f"{terms.side.replace('_', ' ')} {terms.quantity:,} on {terms.book.upper()}",
+        price,
+        terms.peg and f"{terms.peg} peg{offset}",
+        terms.mtv and f"{'restricted ' * terms.mtv_restricted}MTV {terms.mtv:,}",
+        terms.stop_price and f"stop {format_price(terms.stop_price)}",
+        _TIMES_IN_FORCE.get(terms.tif),
+        terms.expire_at and f"good till {moment(terms.expire_at)}",
+        terms.display is not None and (f"showing {terms.display:,}" if terms.display else "hidden"),
+        {"none": "do not route", "iso": "intermarket sweep"}.get(terms.routing),
+        terms.mts and f"minimum trade size {terms.mts:,}",
+        terms.g_order and "G order",
+        terms.dmm_interest and "DMM interest",
+        terms.floor_interest and "Floor interest",
+    ]
+    return ", ".join(word for word in words if isinstance(word, str))
+
+
+def moment(at: int) -> str:
+    """A time with no more decimals than it needs."""
+    text = format_time(at).replace("T", " ")
+    for _ in range(3):
+        text = text.removesuffix("000")
+    return text.removesuffix(".")
 
 
 def _order_event(event: Event, name: Callable[[int | None], str]) -> str | None:
     match event:
         case orders.OrderAccepted():
-            return f"accepted {event.id} of {event.party.member}: {describe_terms(event.terms)}"
+            return f"accepted {event.party.member}'s {event.id}: {asked(event.terms)}"
         case orders.OrderRejected():
-            return f"rejected {event.id} of {event.member}, {event.reason}: {event.detail} ({event.rule})"
+            return f"rejected {event.member}'s {event.id}, {event.reason}: {event.detail} ({event.rule})"
         case orders.OrderReplaced():
             place = "keeps its place (D1)" if event.keeps_place else "takes a new time stamp (N3)"
-            return f"replaced {name(event.order)}: {describe_terms(event.terms)}; it {place}"
+            return f"replaced {name(event.order)}: {asked(event.terms)}; it {place}"
         case orders.ReplaceRefused() | orders.CancelRefused():
             verb = "cancel" if isinstance(event, orders.CancelRefused) else "replace"
             why = f"{event.reason}: {event.detail} ({event.rule})"
-            return f"refused to {verb} {event.id} of {event.member}, {why}"
+            return f"refused to {verb} {event.member}'s {event.id}, {why}"
         case orders.OrderCancelled():
             return f"cancelled {event.quantity:,} of {name(event.order)} {_CANCELS[event.reason]}"
         case orders.OrderExpired():
@@ -70,7 +96,7 @@ def _order_event(event: Event, name: Callable[[int | None], str]) -> str | None:
     return None
 
 
-def _trading_event(event: Event, name: Callable[[int | None], str]) -> str | None:
+def _trading_event(symbol: str, event: Event, name: Callable[[int | None], str]) -> str | None:
     match event:
         case trading.PlanChosen():
             return f"the plan of {name(event.order)} runs, placing {event.quantity:,} ({event.rule})"
@@ -85,10 +111,10 @@ def _trading_event(event: Event, name: Callable[[int | None], str]) -> str | Non
         case trading.Printed():
             return f"printed {event.quantity:,} at {format_price(event.price)} as {event.code} (T1)"
         case trading.TradeBusted():
-            return f"busted trade {event.trade} (C4): {event.reason}"
+            return f"busted trade {trade_id(symbol, event.trade)} (C4): {event.reason}"
         case trading.TradeCorrected():
             sale = f"{event.quantity:,} at {format_price(event.price)}"
-            return f"corrected trade {event.trade} to {sale} (C4): {event.reason}"
+            return f"corrected trade {trade_id(symbol, event.trade)} to {sale} (C4): {event.reason}"
     return None
 
 

@@ -11,17 +11,13 @@ from msgspec.structs import astuple
 
 from nybx.domain.events import day, orders, trading
 from nybx.domain.events.base import Event
-from nybx.domain.market import Market
+from nybx.domain.market import Market, trade_id
 from nybx.domain.order import Order
 from nybx.domain.prices import format_price, price_text
 from nybx.domain.terms import DBK
 from nybx.domain.times import format_time
 from nybx.projections.narration import describe
 from nybx.projections.order_rows import Columns, order_columns, rejection_columns, side_columns
-
-
-def trade_id(symbol: str, number: int) -> str:
-    return f"{symbol}-{number}"
 
 
 class Projector:
@@ -165,7 +161,7 @@ class Projector:
         ]
 
     def _state_changed(self, event: Event) -> None:
-        self._add("states", event, event.topic, describe(event))
+        self._add("states", event, event.topic, describe(self.market.symbol, event))
 
 
 _OPEN = None, None

@@ -11,14 +11,13 @@ from typing import Any, Final
 from nybx.domain.errors import InputError
 from nybx.domain.events import orders, trading
 from nybx.domain.events.base import Event
-from nybx.domain.market import Market, stream_of
+from nybx.domain.market import Market, stream_of, trade_id
 from nybx.domain.order import Order
 from nybx.domain.prices import price_text
 from nybx.domain.terms import Party, Terms
 from nybx.domain.times import NEVER, format_time
 from nybx.projections.clearing.anonymity import OPPOSITE, account
 from nybx.projections.order_rows import other_terms
-from nybx.projections.projector import trade_id
 from nybx.projections.report import Report
 from nybx.projections.reports import Filters
 from nybx.store.ledger import Ledger

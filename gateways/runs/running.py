@@ -6,12 +6,13 @@ from typing import Final
 
 from nybx.domain.errors import InputError, NybxError
 from nybx.gateways.files import ReadOptions, Source, open_source
+from nybx.gateways.live.control import refuse_if_served
 from nybx.gateways.runs.feeding import Feeder, Run
 from nybx.gateways.runs.summary import Summary
 from nybx.projections.audit_db import AuditDatabase
 from nybx.projections.follower import Follower
 from nybx.store.ledger import Ledger
-from nybx.store.location import Location
+from nybx.store.location import Location, local_folder
 from nybx.store.lock import WriterLock
 from nybx.store.shares import EVERY_SYMBOL, Share
 
@@ -45,6 +46,7 @@ def run_files(
 ) -> Summary:
     run = Run(_open_files(paths, options or ReadOptions()), broker, enrol, share)
     summary = Summary()
+    refuse_if_served(local_folder(location))
     with WriterLock(location), Ledger.open(location, create=True) as ledger:
         large = sum(path.stat().st_size for path in paths) > _WORTH_A_FOLLOWER
         follower = Follower(ledger.location) if large else None

@@ -11,9 +11,10 @@ from nybx.domain.rules.auction_interest import CLOSING_RANKS, RANKS
 from nybx.domain.rules.auction_price import Auction, work_out
 from nybx.domain.terms import DIRECTIONS, SIGNS
 from nybx.domain.times import format_time
+from nybx.projections.narration import moment
 from nybx.projections.reconstruction.stream import Stream, member_of
 from nybx.projections.reconstruction.views import market_when, recorded_version
-from nybx.projections.reconstruction.wording import Facts, moment, sale
+from nybx.projections.reconstruction.wording import Facts, sale
 from nybx.store.ledger import Ledger
 
 

@@ -12,12 +12,13 @@ from nybx.domain.events.orders import BoundsMoved, PegsRepriced
 from nybx.domain.events.trading import TradeBusted, TradeCorrected, Traded
 from nybx.domain.market import Nbbo
 from nybx.domain.times import SECOND, parse_time
+from nybx.projections.narration import moment
 from nybx.projections.reconstruction import chart
 from nybx.projections.reconstruction.explain import explain_order, explain_trade, regulators_history
 from nybx.projections.reconstruction.life import Stage, life
 from nybx.projections.reconstruction.member_copy import MemberCopy
 from nybx.projections.reconstruction.stream import Change, Stream
-from nybx.projections.reconstruction.wording import Facts, moment, sale
+from nybx.projections.reconstruction.wording import Facts, sale
 from nybx.store.ledger import Ledger
 from nybx.store.seals import seal
 

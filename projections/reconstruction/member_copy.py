@@ -16,12 +16,13 @@ from nybx.domain.prices import format_price, price_text
 from nybx.domain.quotes import midpoint
 from nybx.domain.terms import BUY, DIRECTIONS, DMM_ACCOUNT, SELL
 from nybx.projections.clearing.anonymity import Contra, MemberView, account, is_anonymous
+from nybx.projections.narration import asked, moment
 from nybx.projections.reconstruction import trades
 from nybx.projections.reconstruction.life import Stage
 from nybx.projections.reconstruction.obstacles import Reason, mtv_terms, plain_obstacle, pricing, reason
 from nybx.projections.reconstruction.orders import Standing, last_outcome, own_facts, own_sentences
 from nybx.projections.reconstruction.stream import Change, Entry, Stream, member_of
-from nybx.projections.reconstruction.wording import Facts, asked, moment, quoted, sale
+from nybx.projections.reconstruction.wording import Facts, quoted, sale
 
 # As `life` gives them, these name no order but the member's own. Any other event is left out.
 _OWN_EVENTS: Final = (

@@ -15,10 +15,11 @@ from nybx.domain.prices import format_price, price_text
 from nybx.domain.rules.tape import d5_bound
 from nybx.domain.terms import SIGNS, Terms
 from nybx.domain.times import format_time, time_text
+from nybx.projections.narration import asked, moment
 from nybx.projections.reconstruction.obstacles import Reason, reason
 from nybx.projections.reconstruction.stream import Entry, Stream, member_of
 from nybx.projections.reconstruction.views import market_when, recorded_version
-from nybx.projections.reconstruction.wording import Facts, asked, moment, nbbo_facts, quoted
+from nybx.projections.reconstruction.wording import Facts, nbbo_facts, quoted
 
 Ending = OrderCancelled | OrderExpired
 

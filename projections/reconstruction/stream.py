@@ -6,12 +6,11 @@ from typing import TypeVar
 from nybx.domain.errors import InputError
 from nybx.domain.events.base import Event
 from nybx.domain.events.day import DayBegan
-from nybx.domain.events.orders import OrderAccepted, OrderRejected, OrderReplaced
+from nybx.domain.events.orders import OrderAccepted, OrderRejected
 from nybx.domain.events.trading import TradeBusted, TradeCorrected, Traded
-from nybx.domain.market import Market, stream_of
+from nybx.domain.market import Market, stream_of, trade_id
 from nybx.domain.times import day_of
-from nybx.projections.narration import describe, describe_terms
-from nybx.projections.reconstruction.wording import NO_MEMBERS, asked
+from nybx.projections.narration import NO_MEMBERS, describe
 from nybx.store.ledger import Ledger
 
 Entry = OrderAccepted | OrderRejected
@@ -88,7 +87,7 @@ class Stream:
         return InputError(f"there is no trade {self.trade_name(number)}")
 
     def trade_name(self, number: int) -> str:
-        return f"{self.symbol}-{number}"
+        return trade_id(self.symbol, number)
 
     def name(self, number: int) -> str:
         if number in NO_MEMBERS:
@@ -97,16 +96,7 @@ class Stream:
         return f"{member_of(entry)}'s {entry.id}"
 
     def describe(self, event: Event) -> str:
-        """As `describe` has it, with an order's terms in a trader's words and a trade by its name."""
-        match event:
-            case OrderAccepted():
-                self._entries[event.version] = event
-                return f"accepted {self.name(event.version)}: {asked(event.terms)}"
-            case OrderReplaced():
-                return describe(event, self.name).replace(describe_terms(event.terms), asked(event.terms))
-            case TradeBusted() | TradeCorrected():
-                return describe(event).replace(str(event.trade), self.trade_name(event.trade), 1)
-        return describe(event, self.name)
+        return describe(self.symbol, event, self.name)
 
     def find(self, order_id: str, owner: str | None = None, day: str | None = None) -> int:
         """An order's number. Among one member's of one day, the accepted order goes before rejected ones."""

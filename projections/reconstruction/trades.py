@@ -13,22 +13,12 @@ from nybx.domain.rules.ladder import m2_reference
 from nybx.domain.terms import BUY, DBK, DMM_ACCOUNT, NYBX, SELL
 from nybx.domain.times import format_time
 from nybx.projections.clearing.anonymity import account
+from nybx.projections.narration import asked, moment
 from nybx.projections.reconstruction.auctions import allocation_facts, price_rule
 from nybx.projections.reconstruction.obstacles import Reason, reason
 from nybx.projections.reconstruction.plans import why_this_plan
 from nybx.projections.reconstruction.stream import Change, Stream
-from nybx.projections.reconstruction.wording import (
-    QUOTE,
-    Facts,
-    asked,
-    capital,
-    moment,
-    name,
-    nbbo_facts,
-    quoted,
-    sale,
-    who,
-)
+from nybx.projections.reconstruction.wording import QUOTE, Facts, capital, name, nbbo_facts, quoted, sale, who
 
 _TAKERS = {
     "D2": "{taker} came to DBK, where an order takes the best price first and does not see NYBX (D2).",

@@ -9,8 +9,9 @@ from nybx.domain.quotes import midpoint
 from nybx.domain.terms import BUY, DIRECTIONS, SELL
 from nybx.domain.times import format_time
 from nybx.projections.book import book, resting_orders
+from nybx.projections.narration import moment
 from nybx.projections.reconstruction.stream import Stream
-from nybx.projections.reconstruction.wording import Facts, moment, nbbo_facts, quoted, who
+from nybx.projections.reconstruction.wording import Facts, nbbo_facts, quoted, who
 from nybx.store.ledger import Ledger
 
 

@@ -16,9 +16,10 @@ from nybx.domain.prices import format_price
 from nybx.domain.rules.orders import changed_terms
 from nybx.domain.terms import Changes
 from nybx.domain.times import format_time
+from nybx.projections.narration import asked, moment
 from nybx.projections.reconstruction.replay import Turn, recover, run
 from nybx.projections.reconstruction.stream import Entry, Stream, member_of
-from nybx.projections.reconstruction.wording import Facts, asked, moment
+from nybx.projections.reconstruction.wording import Facts
 from nybx.store.ledger import Ledger
 
 Named = tuple[str | None, str | None]  # a member and its id, since order numbers differ between two runs

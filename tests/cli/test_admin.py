@@ -23,7 +23,7 @@ def test_a_venue_can_be_run_by_hand(do):
     do("enrol ALFA")
     do("enrol FUND --sponsor ALFA")
     do("list xyz --previous-close 20")
-    assert "accepted B of ALFA" in do(
+    assert "accepted ALFA's B" in do(
         "order XYZ buy 1,000 --price 20.05 --member ALFA --id B --at 2012-10-01T10:00"
     )
     do("halt XYZ --kind pause")

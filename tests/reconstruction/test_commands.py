@@ -83,7 +83,7 @@ def test_every_answer_comes_as_a_table_as_json_and_as_csv(ledger, command, colum
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["explain", "XYZ"], "is no trade such as XYZ-42"),
+        (["explain", "XYZ"], "is not a trade's id, such as XYZ-123"),
         (["explain", "XYZ-41"], "there is no trade XYZ-41"),
         (["explain", "XYZ-42", "--at", "10:00"], "go with an order"),
         (["explain", "XYZ-42", "--member", ""], "needs a member's name"),

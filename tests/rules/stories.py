@@ -36,4 +36,4 @@ class Story:
         return {order.id: order.open for order in self.market.members_orders()}
 
     def last_command(self):
-        return [describe(e, self.ids.get) for e in self.events if e.command == self.events[-1].command]
+        return [describe("XYZ", e, self.ids.get) for e in self.events if e.command == self.events[-1].command]
