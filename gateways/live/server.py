@@ -22,6 +22,7 @@ from nybx.gateways.live.engine import Engine
 from nybx.gateways.live.quotes import QuotePlayer
 from nybx.gateways.live.timekeeper import Timekeeper
 from nybx.gateways.web import create_app
+from nybx.gateways.web.connections import BoundedProtocol
 from nybx.projections.follower import Follower
 
 PROJECTION_PAUSE_SECONDS: Final = 0.5
@@ -104,6 +105,8 @@ async def _serving_web(
 ) -> AsyncIterator[None]:
     config = uvicorn.Config(
         create_app(engine, access, secure=tls is not None),
+        http=BoundedProtocol,
+        ws="none",
         log_config=None,
         access_log=False,
         server_header=False,

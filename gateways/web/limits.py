@@ -5,6 +5,8 @@ from typing import Final
 MAX_BODY_BYTES: Final = 128 * 1024
 MAX_LOGIN_BYTES: Final = 16 * 1024  # any body from a client that is not logged in
 MAX_ADDRESS_BYTES: Final = 4 * 1024  # the path and the query
+MAX_CONNECTIONS: Final = 256
+HEADER_SECONDS: Final = 10  # and up to twice that on a connection that has had an answer
 BODY_SECONDS: Final = 10
 MAX_BATCH: Final = 500  # quotes or route reports in one request
 
