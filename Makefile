@@ -7,6 +7,8 @@ SEED ?= 0
 # The editable install links files one by one, so it is redone when a file is added or removed.
 SOURCES := $(shell find domain store projections gateways cli -type f ! -name '*.pyc' | sort | cksum | cut -d' ' -f1)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
+# An editable install compiles nothing, and every start would pay for that where Python may not write.
+COMPILE := $(BIN)/python -m compileall -q build/__editable__*
 
 .PHONY: demo serve test lint bench simulate clean
 
@@ -42,11 +44,13 @@ $(BIN)/python:
 $(VENV)/installed-$(SOURCES): pyproject.toml | $(BIN)/python
 	@echo "Installing nybx in $(VENV)"
 	@$(INSTALL) --editable .
+	@$(COMPILE)
 	@rm -f $(VENV)/installed-* $(VENV)/dev-*
 	@touch $@
 
 $(VENV)/dev-$(SOURCES): pyproject.toml | $(BIN)/python
 	@echo "Installing nybx and its development tools in $(VENV)"
 	@$(INSTALL) --editable '.[dev]'
+	@$(COMPILE)
 	@rm -f $(VENV)/installed-* $(VENV)/dev-*
 	@touch $@ $(VENV)/installed-$(SOURCES)

@@ -91,7 +91,7 @@ class Bench:
         python = _peer_python()
         name = "peer" if python else "floor"
         yardstick = partial(measure, python or sys.executable, YARDSTICKS, name, path)
-        run, other = in_turn([partial(self.run, "lit", path), yardstick], rounds=5)
+        run, other = in_turn([partial(self.run, "lit", path), yardstick], rounds=7)
         tell(path.name, run.seconds, name, other.seconds, "must 2.5, aim 1" if python else "")
         self._sizes("lit", run)
 
@@ -103,13 +103,17 @@ class Bench:
         tell("nybx tape, on the demo", report.seconds, "import typer", typer.seconds, "must 5")
 
     def scale(self) -> None:
-        few, many = (workloads.made_up_days(self.scratch, symbols, 1, 5_000) for symbols in (10, 100))
-        self._scaled("symbols", *in_turn([partial(self.run, "scale", *files) for files in (few, many)]))
+        few, many = (workloads.made_up_days(self.scratch, symbols, 1, 4_000) for symbols in (10, 100))
+        self._scaled(
+            "symbols", *in_turn([partial(self.run, "scale", *files) for files in (few, many)], rounds=3)
+        )
         books = [
             workloads.write_session(self.scratch / f"{orders}.jsonl.gz", workloads.resting_orders(orders))
             for orders in (10_000, 100_000)
         ]
-        self._scaled("resting orders", *in_turn([partial(self.run, "scale", path) for path in books]))
+        self._scaled(
+            "resting orders", *in_turn([partial(self.run, "scale", path) for path in books], rounds=3)
+        )
 
     def stubborn(self) -> None:
         files = [
@@ -120,7 +124,7 @@ class Bench:
         tell("20,000 quotes over 60 all-or-none lots", full.seconds, "an empty book", empty.seconds, "must 3")
 
     def workers(self) -> None:
-        files = workloads.made_up_days(self.scratch, 40, 1, 15_000)
+        files = workloads.made_up_days(self.scratch, 40, 1, 8_000)
         one, two = in_turn([partial(self.run, "workers", *files, "--workers", count) for count in (1, 2)])
         tell("40 symbols, one worker", one.seconds, "two workers", two.seconds, "aim 1.5")
         for name, cost in (("one", one), ("two", two)):

@@ -1,5 +1,6 @@
 """The `nybx` command: what it offers, and how it fails."""
 
+import gc
 import io
 import os
 import sys
@@ -95,6 +96,7 @@ def _nybx(
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    gc.set_threshold(100_000)  # events, orders and rows come by the million, and form no cycles
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a name that the terminal cannot show
     try:

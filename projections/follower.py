@@ -13,7 +13,7 @@ from typing import Final, Self
 
 from nybx.domain.errors import NybxError
 
-_PAUSE_SECONDS: Final = 0.02
+_PAUSE_SECONDS: Final = 0.1
 
 
 class Follower:
@@ -54,7 +54,8 @@ def _follow(location: str, pause: float) -> None:
         ended.set()
 
     threading.Thread(target=await_end, daemon=True).start()
-    gc.disable()  # events and rows form no cycles
+    if hasattr(os, "nice"):
+        os.nice(10)  # matching and its commits come first
     with Ledger.open(location) as ledger, AuditDatabase(ledger) as audit:
         while not ended.is_set():
             audit.catch_up()
@@ -63,5 +64,7 @@ def _follow(location: str, pause: float) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # events and rows form no cycles
     with suppress(NybxError, KeyboardInterrupt):  # the next to need audit.db meets the cause and reports it
         _follow(os.environ["NYBX_LEDGER"], float(sys.argv[1]))
+    os._exit(0)  # a run is waiting, and all is closed: skip the interpreter's own slow teardown

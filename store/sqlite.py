@@ -2,13 +2,19 @@
 
 import os
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
 from typing import Any, Final
 
-from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+from eventsourcing.persistence import OperationalError
+from eventsourcing.sqlite import (
+    SQLiteApplicationRecorder,
+    SQLiteConnection,
+    SQLiteConnectionPool,
+    SQLiteDatastore,
+)
 
 from nybx.domain.errors import LedgerError
 from nybx.store.codec import FORMAT_VERSION, Row
@@ -16,7 +22,7 @@ from nybx.store.records import EVENTS, SEALS, SNAPSHOTS, Records
 
 APPLICATION_ID: Final = int.from_bytes(b"NYBX")
 LOCK_SECONDS: Final = 120
-_ROWS_PER_STATEMENT: Final = 200
+_ROWS_PER_STATEMENT: Final = 256
 _REFUSED: Final = {
     "update": f"BEFORE UPDATE ON {EVENTS}",
     "delete": f"BEFORE DELETE ON {EVENTS}",
@@ -38,9 +44,8 @@ class SqliteRecords(Records):
 
     def _open(self, path: Path, mode: str) -> None:
         address = f"{path.resolve().as_uri()}?mode={mode}"
-        self._datastore = SQLiteDatastore(
-            address, lock_timeout=LOCK_SECONDS, pool_timeout=LOCK_SECONDS, originator_id_type="text"
-        )
+        self._datastore = SQLiteDatastore(address, originator_id_type="text")
+        self._datastore.pool = _Pool(db_name=address, pool_timeout=LOCK_SECONDS)
         # This recorder's table has a rowid, so large rows and interleaved streams both append cheaply.
         self._recorders = {
             table: SQLiteApplicationRecorder(self._datastore, table) for table in (EVENTS, SNAPSHOTS, SEALS)
@@ -99,19 +104,16 @@ class SqliteRecords(Records):
 
     def _insert(self, tables: dict[str, Sequence[Row]]) -> None:
         with self._datastore.get_connection(commit=True) as connection:
-            with connection.cursor() as setting:
-                setting.execute("PRAGMA synchronous = FULL")
-            with connection.transaction(commit=True) as cursor:
-                for table, rows in tables.items():
-                    # The library inserts row by row. Many rows to a statement take half the time.
-                    one = self._recorders[table].insert_events_statement
-                    many = one + ",(?,?,?,?)" * (_ROWS_PER_STATEMENT - 1)
-                    whole = len(rows) - len(rows) % _ROWS_PER_STATEMENT
-                    starts = range(0, whole, _ROWS_PER_STATEMENT)
-                    if whole:
-                        groups = (rows[start : start + _ROWS_PER_STATEMENT] for start in starts)
-                        cursor.executemany(many, (list(chain.from_iterable(group)) for group in groups))
-                    cursor.executemany(one, rows[whole:])
+            try:
+                with connection.transaction(commit=True) as cursor:
+                    for table, rows in tables.items():
+                        for statement, values in _batched(
+                            self._recorders[table].insert_events_statement, rows
+                        ):
+                            cursor.execute(statement, values)
+            except BaseException:
+                connection.rollback()  # the library leaves a transaction open if its COMMIT fails
+                raise
 
     def damage(self) -> str | None:
         with self.explained("read"):
@@ -120,3 +122,27 @@ class SqliteRecords(Records):
 
     def close(self) -> None:
         self._datastore.close()
+
+
+class _Pool(SQLiteConnectionPool):
+    """The library's keeps one prepared statement, and leaves syncing to the way that SQLite was built."""
+
+    def _create_connection(self) -> SQLiteConnection:
+        try:
+            connection = sqlite3.connect(
+                self.db_name, LOCK_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+            )
+            connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
+        except sqlite3.Error as error:
+            raise OperationalError(error) from error
+        connection.row_factory = sqlite3.Row
+        return SQLiteConnection(connection, self.max_age)
+
+
+def _batched(insert_one: str, rows: Sequence[Row]) -> Iterator[tuple[str, list[object]]]:
+    """Many rows to a statement take half the time of the library's one. A few sizes stay prepared."""
+    start = 0
+    while left := len(rows) - start:
+        size = min(1 << left.bit_length() - 1, _ROWS_PER_STATEMENT)
+        yield insert_one + ",(?,?,?,?)" * (size - 1), list(chain.from_iterable(rows[start : start + size]))
+        start += size

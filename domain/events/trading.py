@@ -58,7 +58,7 @@ class Traded(Event, frozen=True):
     sell: int | None
     rule: str  # "M4" in a plan, "D2", "D6", "Q2", "R2", "A1" or "A3" in an auction, "A2" for a DMM's odd lot
     incoming: int | None = None  # the order that took, or whose plan ran; none in an auction
-    bid: int | None = None  # the NBBO as the plan, incoming order, auction or report began
+    bid: int | None = None  # the NBBO last recorded as the plan, incoming order, auction or report began
     ask: int | None = None
     buy_mtv: int | None = None  # in force at that same moment
     sell_mtv: int | None = None

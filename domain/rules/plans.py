@@ -51,6 +51,8 @@ def m5_first_plan(market: Market, sign: int) -> Plan | None:
     """The plan of the first order in the queue that has one."""
     book, away, gaps = market.dbk[-sign], market.away[-sign], market.mtv_gaps
     worst = -max(book.best, market.nybx[-sign].best)
+    if market.nybx[sign].best < worst:
+        return None
     seen_price, outside, on_dbk = None, 0, 0
     for order in market.nybx[sign].reaching(worst):
         if order.terms.mtv is not None and order.price is not None:

@@ -40,7 +40,7 @@ class Column(dict[Any, Any]):
 
 
 class TimeColumn(Column):
-    """Times seldom repeat but their whole seconds do, so only those are validated and remembered."""
+    """Many times share a whole second, so only those are validated."""
 
     __slots__ = ()
 
@@ -48,7 +48,10 @@ class TimeColumn(Column):
         if type(written) is str and written.isascii():
             second, _, fraction = written.partition(".")
             if second[-6::3] == "::" and len(fraction) <= 9 and fraction.isdigit():
-                return self[second] + int(fraction.ljust(9, "0"))
+                if len(self) >= _REMEMBERED:
+                    self.clear()
+                at = self[written] = self[second] + int(fraction.ljust(9, "0"))
+                return at
         return super().__missing__(written)
 
 

@@ -1,7 +1,6 @@
 """One writer's part of a run: merge the files, run each command, commit in groups."""
 
-import heapq
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Final
 
@@ -11,6 +10,7 @@ from nybx.domain.errors import InputError
 from nybx.domain.times import BEGINNING
 from nybx.gateways.files import Source
 from nybx.gateways.runs.checkpoints import Bookmark, open_bookmarked
+from nybx.gateways.runs.merging import merged
 from nybx.gateways.runs.summary import FileSummary, Summary
 from nybx.store.ledger import Ledger
 from nybx.store.shares import Share
@@ -32,8 +32,8 @@ class Feeder:
         """`summary` is kept true at every commit, so it tells what was recorded if the run fails."""
         self._run, self._summary, self._progress = run, summary, progress
         self._venue = Venue(ledger, BROKERS[run.broker], run.share)
-        merged = len(run.files) > 1
-        self._bookmarks = [open_bookmarked(ledger, file, run.share, merged) for file in run.files]
+        by_time = len(run.files) > 1
+        self._bookmarks = [open_bookmarked(ledger, file, run.share, by_time) for file in run.files]
         summary.files = [
             FileSummary(b.source.name, b.source.format, already=self._count(b)) for b in self._bookmarks
         ]
@@ -54,7 +54,7 @@ class Feeder:
     def _run_commands(self) -> None:
         venue, enrol, symbols = self._venue, self._run.enrol, self._symbols
         uncommitted = 0
-        for _, _, line, command, bookmark in self._merged():
+        for line, command, bookmark in merged(self._bookmarks):
             try:
                 if not command.symbol:
                     # Members commit by themselves, and must not get ahead of the commands before them.
@@ -74,15 +74,6 @@ class Feeder:
             if uncommitted >= COMMANDS_PER_COMMIT and uncommitted >= 10 * len(symbols):
                 self._commit()
                 uncommitted = 0
-
-    def _merged(self) -> Iterator[tuple[int, int, int, Command, Bookmark]]:
-        """By time, and at one time in the order of the files given."""
-
-        def keyed(index: int, bookmark: Bookmark) -> Iterator[tuple[int, int, int, Command, Bookmark]]:
-            return ((command.at, index, line, command, bookmark) for line, command in bookmark.rest)
-
-        files = [keyed(index, bookmark) for index, bookmark in enumerate(self._bookmarks)]
-        return files[0] if len(files) == 1 else iter(heapq.merge(*files))
 
     def _meet_symbol(self, command: Command) -> None:
         self._symbols.add(command.symbol)

@@ -61,7 +61,7 @@ def feed_with_workers(
 
 def _work(location: str, run: Run, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
-    gc.disable()  # commands, events and orders form no cycles
+    gc.set_threshold(100_000)  # as in the command itself
     summary, failure = Summary(), None
     try:
         try:

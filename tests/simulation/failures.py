@@ -20,13 +20,7 @@ PROJECTION_STEPS = {
 
 
 class Connection(sqlite3.Connection):
-    def commit(self):
-        """A refused commit is rolled back, as SQLite does with one that meets a full or failing disk."""
-        try:
-            super().commit()
-        except sqlite3.Error:
-            self.rollback()
-            raise
+    """Unlike its base, it can be held weakly."""
 
 
 class Disk:
