@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from nybx.domain.books import EMPTY
 from nybx.domain.market import Market
 from nybx.domain.order import Order
 from nybx.domain.quotes import midpoint
@@ -53,13 +54,17 @@ def m2_left_out(market: Market, order: Order, contra: Order, cross_price: int) -
     return None
 
 
-def m2_home_rungs(market: Market, order: Order, price: int) -> list[Rung]:
-    """The DBK rungs, then the NYBX rungs, each best first."""
+def m2_home_rungs(market: Market, order: Order, price: int, whole: bool) -> list[Rung]:
+    """The DBK rungs, then the NYBX rungs, each best first.
+
+    Once rungs with no MTV could fill the order, deeper ones get nothing. Unless the `whole` ladder is asked
+    for they are left off, so that a deep book costs no more than a shallow one.
+    """
     contra_sign = -order.sign
     worst = contra_sign * price
     within = max(worst, market.away[contra_sign].best) if order.terms.tif == "ioc" else worst
-    # Once DBK's prices could fill the order, deeper ones get nothing and make no away quote reachable.
-    depth = market.dbk[contra_sign].depth(within, order.open)
+    wanted = -EMPTY if whole else order.open
+    depth = market.dbk[contra_sign].depth(within, wanted)
     rungs = [Rung(DBK, abs(key), size) for key, size in depth.items()]
     if market.nybx[contra_sign].best >= worst:
         reference = m2_reference(market)
@@ -67,12 +72,15 @@ def m2_home_rungs(market: Market, order: Order, price: int) -> list[Rung]:
             cross_price = m2_cross_price(reference, price, contra.price or price)
             if not m2_left_out(market, order, contra, cross_price):
                 rungs.append(Rung(NYBX, cross_price, contra.open, contra))
+                wanted -= 0 if contra.terms.mtv else contra.open
+                if wanted <= 0:
+                    break
     return rungs
 
 
-def m3_ladder(market: Market, order: Order, price: int) -> list[Rung]:
+def m3_ladder(market: Market, order: Order, price: int, whole: bool = False) -> list[Rung]:
     """The home rungs, with the away quotes that they would trade through, in the order they are taken."""
-    rungs = m2_home_rungs(market, order, price)
+    rungs = m2_home_rungs(market, order, price, whole)
     if not rungs:
         return rungs
     sign = order.sign

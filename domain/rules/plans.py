@@ -34,8 +34,8 @@ def m4_counted(market: Market, order: Order, price: int, ladder: list[Rung]) -> 
     return better - sum([rung.size for rung in ladder if not rung.is_home])
 
 
-def m4_plan(market: Market, order: Order) -> Plan | None:
-    if order.price is None or not (ladder := m3_ladder(market, order, order.price)):
+def m4_plan(market: Market, order: Order, whole_ladder: bool = False) -> Plan | None:
+    if order.price is None or not (ladder := m3_ladder(market, order, order.price, whole_ladder)):
         return None
     mtv = order.mtv or 1
     if order.terms.mtv_restricted:
@@ -50,7 +50,9 @@ def m4_plan(market: Market, order: Order) -> Plan | None:
 def m5_first_plan(market: Market, sign: int) -> Plan | None:
     """The plan of the first order in the queue that has one."""
     book, away, gaps = market.dbk[-sign], market.away[-sign], market.mtv_gaps
-    worst = -max(book.best, market.nybx[-sign].best)
+    # To have a ladder, an order must reach DBK, or reach a contra that need not go elsewhere first (M2).
+    crosses = max(-market.nybx[-sign].best, market.dbk[sign].best + 1, market.away[sign].best)
+    worst = min(-book.best, crosses)
     if market.nybx[sign].best < worst:
         return None
     seen_price, outside, on_dbk = None, 0, 0

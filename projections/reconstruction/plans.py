@@ -8,7 +8,7 @@ from nybx.domain.market import Market, is_crossed
 from nybx.domain.order import Order
 from nybx.domain.prices import format_price
 from nybx.domain.rules.division import largest_total
-from nybx.domain.rules.plans import Plan, capacities, m5_choose, m5_first_plan
+from nybx.domain.rules.plans import Plan, capacities, m4_plan, m5_choose, m5_first_plan
 from nybx.domain.terms import BUY, DIRECTIONS, NYBX, SELL
 from nybx.projections.reconstruction import ladders
 from nybx.projections.reconstruction.obstacles import Reason, reason
@@ -60,6 +60,7 @@ def why_this_plan(stream: Stream, market: Market, chosen: PlanChosen) -> Reason:
         return _not_reproduced(stream, chosen, legs)
     plan, step = again
     order = plan.order
+    plan = m4_plan(market, order, whole_ladder=True) or plan
     excluded = ladders.left_out(market, order, order.price or 0)
     outcomes = [_outcome(plan, index) for index in range(len(plan.ladder))]
     bypassed = list(_bypassed(market, plan))

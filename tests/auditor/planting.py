@@ -4,7 +4,7 @@ import ast
 import inspect
 import pkgutil
 import signal
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ class Fault(NamedTuple):
     wrong: str
     rule: str  # what the auditor must cite,
     words: str  # and say
+    also: tuple[str, str, str] | None = None  # the same three for a short cut that would hide the fault
 
 
 def rule_function(name):
@@ -34,19 +35,27 @@ def _endless(*_):
 
 
 @contextmanager
-def planted(fault):
+def _rewritten(name, right, wrong):
     """The function keeps its identity and changes its code, so every module that imported it is affected."""
-    function = rule_function(fault.function)
+    function = rule_function(name)
     source = ast.unparse(ast.parse(inspect.getsource(function)))
-    assert source.count(fault.right) == 1, f"the fault needs planting afresh in:\n{source}"
+    assert source.count(right) == 1, f"the fault needs planting afresh in:\n{source}"
     made, original = {}, function.__code__
-    exec(source.replace(fault.right, fault.wrong), function.__globals__, made)
-    function.__code__ = made[fault.function].__code__
-    handler = signal.signal(signal.SIGVTALRM, _endless)
-    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE_SECONDS)
+    exec(source.replace(right, wrong), function.__globals__, made)
+    function.__code__ = made[name].__code__
     try:
         yield
     finally:
+        function.__code__ = original
+
+
+@contextmanager
+def planted(fault):
+    handler = signal.signal(signal.SIGVTALRM, _endless)
+    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE_SECONDS)
+    try:
+        with _rewritten(*fault[1:4]), _rewritten(*fault.also) if fault.also else nullcontext():
+            yield
+    finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, handler)
-        function.__code__ = original
