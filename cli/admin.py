@@ -29,10 +29,12 @@ def enrol(
     at: AtOption = None,
     ledger: LedgerOption = DEFAULT_LEDGER,
 ) -> None:
-    """Enrol a member, or change its standing."""
+    """Enrol a member, or state its whole standing anew."""
     fields = {"member": member, "clearing_firm": clearing_firm, "sponsor": sponsor, "dmm": dmm}
     submit_fields(ledger, {"type": "member", **fields, "nybx_access": str(nybx_access)}, at)
-    say(f"{member} is enrolled")
+    clears = f"its sponsor {sponsor}" if sponsor else clearing_firm or "itself"
+    access = "with" if nybx_access else "without"
+    say(f"{member} is enrolled{' as a DMM' * dmm}, {access} NYBX access, and clears through {clears}")
 
 
 def list_symbol(

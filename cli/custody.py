@@ -6,6 +6,7 @@ import typer
 
 from nybx.cli.options import DEFAULT_LEDGER, FormatOption, LedgerOption
 from nybx.cli.output import say, show
+from nybx.domain.errors import InputError, LedgerError
 
 
 def verify(
@@ -47,6 +48,8 @@ def rebuild(ledger: LedgerOption = DEFAULT_LEDGER) -> None:
     from nybx.store.ledger import Ledger
 
     with Ledger.open(ledger) as opened, AuditDatabase(opened) as audit:
+        if audit.path.parent != opened.folder:
+            raise LedgerError(f"{opened.folder} cannot be written; reports on it need no rebuild")
         audit.rebuild()
         events = sum(head.version for head in (audit.positions() or {}).values())
         say(f"Rebuilt {audit.path} from {events:,} events.")
@@ -57,7 +60,6 @@ def copy(
     ledger: LedgerOption = DEFAULT_LEDGER,
 ) -> None:
     """Back the ledger up, or move it to or from PostgreSQL, while it runs."""
-    from nybx.domain.errors import InputError
     from nybx.store.copying import copy_ledger
     from nybx.store.ledger import Ledger
     from nybx.store.location import local_folder, shown

@@ -51,17 +51,21 @@ def run(
     from nybx.gateways.runs.running import run_files
 
     options = ReadOptions(encoding, date_order, decimal_mark, sizes, symbol, date, sheet)
-    with _progress_bar() as progress:
-        summary = run_files(
-            ledger,
-            files,
-            broker=broker,
-            enrol=enrol,
-            options=options,
-            share=_read_share(share),
-            workers=workers,
-            progress=progress,
-        )
+    try:
+        with _progress_bar() as progress:
+            summary = run_files(
+                ledger,
+                files,
+                broker=broker,
+                enrol=enrol,
+                options=options,
+                share=_read_share(share),
+                workers=workers,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        say("nybx: stopped. What was committed is kept; give the same command to go on.", error=True)
+        raise
     for line in summary_lines(summary):
         say(line)
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from nybx.cli.output import say
@@ -27,20 +28,21 @@ def submit(
     from nybx.gateways.live.control import find_venue, hand_over
     from nybx.gateways.naming import read_time
     from nybx.store.ledger import Ledger
-    from nybx.store.location import local_folder
     from nybx.store.lock import WriterLock
     from nybx.store.venue import Venue
 
-    if live := find_venue(local_folder(location)):
-        if at is not None:
-            raise InputError("the ledger is being served, and the live venue keeps the time: leave out --at")
-        with Ledger.open(location) as ledger:
-            return hand_over(live, ledger, command)
     # Only these can be the first thing in a ledger, so any other makes nothing of a mistyped --ledger.
     create = isinstance(command, EnrolMember | ListSymbol)
-    with Ledger.open(location, create) as ledger, WriterLock(location):
+    with Ledger.open(location, create) as ledger, ExitStack() as locked:
         if command.symbol and not isinstance(command, ListSymbol | EnterOrder):
             ledger.check_symbol(command.symbol)  # a slip of the operator's, where an order's is a rejection
+        if live := find_venue(ledger.folder):
+            if at is not None:
+                raise InputError(
+                    "the ledger is being served, and the live venue keeps the time: leave out --at"
+                )
+            return hand_over(live, ledger, command)
+        locked.enter_context(WriterLock(location))
         venue = Venue(ledger, BROKERS[broker])
         when = _default_time(venue, command) if at is None else read_time("--at", at, ledger)
         events = venue.submit(replace(command, at=when))
@@ -59,7 +61,7 @@ def _default_time(venue: "Venue", command: "Command") -> int:
         return max(latest, standing.at) if standing else BEGINNING
     clock = venue.market(command.symbol).clock if command.symbol else latest
     if isinstance(command, ListSymbol):
-        return latest if venue.members.venue_halt(latest) else clock
+        return latest if venue.members.latest_halt > clock else clock
     return clock or latest or time.time_ns()
 
 
@@ -76,6 +78,8 @@ def submit_fields(
 def tell(location: str, events: list[tuple[str, "Event"]]) -> None:
     from functools import partial
 
+    from nybx.domain.errors import InputError
+    from nybx.domain.events.day import CommandRefused
     from nybx.domain.events.orders import OrderAccepted
     from nybx.domain.market import stream_of
     from nybx.domain.times import BEGINNING, format_time
@@ -91,3 +95,5 @@ def tell(location: str, events: list[tuple[str, "Event"]]) -> None:
         for symbol, event in events:
             when = "" if event.at == BEGINNING else f"{format_time(event.at)[:23]} "
             say(f"{when}{symbol} {describe(symbol, event, partial(order_id, symbol))}")
+    if any(isinstance(event, CommandRefused) for _, event in events):
+        raise InputError("the command was refused, and only its refusal is recorded")

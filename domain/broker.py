@@ -19,7 +19,7 @@ def simulated(market: Market) -> ReportRoute | None:
             order.id,
             route.venue,
             route.quantity,
-            simulated=True,
+            simulated_route=route.number,
         )
     return None
 

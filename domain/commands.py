@@ -91,7 +91,7 @@ class ReportRoute(Command, frozen=True):
     venue: str
     filled: int
     price: int | None = None
-    simulated: bool = False
+    simulated_route: int | None = None  # the simulated broker names the route that it answers
 
 
 class Open(Command, frozen=True):

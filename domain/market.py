@@ -35,6 +35,7 @@ class State(Struct, omit_defaults=True):
     day: DayBegan = _NO_DAY
     phase: Phase = "closed"
     halt: HaltKind | None = None
+    missed_close: bool = False  # it was not trading when trading ended, so it has no closing auction
     imbalance: ImbalanceStruck | None = None
     last_sale: int | None = None
     tick: Tick = "plus"
@@ -65,6 +66,7 @@ class Market:
         self.pegs: dict[int, Order] = {}  # in time stamp order
         self.tick_restricted: dict[int, Order] = {}
         self.stops: dict[int, Order] = {}
+        self.stop_queues = {BUY: Queue(), SELL: Queue()}  # by minus the stop price, so the nearest is first
         self.elected: dict[int, Order] = {}
         self.used_up: dict[int, Order] = {}  # orders whose displayed part awaits a refill
         self.expiries: list[tuple[int, int]] = []  # of GTT orders, as sorted (time, order)

@@ -3,7 +3,7 @@
 Symbols keep their own clocks, so everything here is looked up by time.
 """
 
-from bisect import bisect_right, insort
+from bisect import bisect_left, bisect_right, insort
 from operator import attrgetter
 from typing import Final
 
@@ -14,6 +14,7 @@ from nybx.domain.errors import InputError
 from nybx.domain.events.base import Event
 from nybx.domain.events.venue import MemberEnrolled, VenueHalted, VenueResumed
 from nybx.domain.terms import ANON, NYSE_QUOTE_NAME, ROUTING_BROKER_NAME, HaltKind, Party
+from nybx.domain.times import BEGINNING, day_of
 
 MEMBERS_STREAM: Final = "members"
 HOUSE_DMM: Final = "DMM"
@@ -29,6 +30,7 @@ class Members:
 
     def __init__(self) -> None:
         self.version = 0
+        self.latest_halt = BEGINNING  # or resumption
         self._enrolments: dict[str, list[MemberEnrolled]] = {}
         self._halts: list[VenueHalted | VenueResumed] = []
 
@@ -48,16 +50,30 @@ class Members:
     def dmm(self, named: str | None, at: int) -> Party:
         """The DMM's account: the listing's, or else the first enrolled DMM's, or else the house's."""
         if named is None:
-            standings = (self.standing(member, at) for member in self._enrolments)
-            dmms = [(standing.at, standing.member) for standing in standings if standing and standing.dmm]
-            named = min(dmms)[1] if dmms else HOUSE_DMM
+            firsts = [
+                next(each for each in history if each.dmm)
+                for member, history in self._enrolments.items()
+                if (standing := self.standing(member, at)) and standing.dmm
+            ]
+            named = min(firsts, key=attrgetter("at", "version")).member if firsts else HOUSE_DMM
         standing = self.standing(named, at)
         return (standing and self.party(standing, at)) or Party(named, named)
 
     def venue_halt(self, at: int) -> HaltKind | None:
         index = bisect_right(self._halts, at, key=_time)
         last = self._halts[index - 1] if index else None
-        return last.kind if isinstance(last, VenueHalted) else None
+        if not isinstance(last, VenueHalted) or (last.kind == "pause" and day_of(last.at) != day_of(at)):
+            return None
+        return last.kind
+
+    def halts_between(self, symbol: str, after: int, before: int) -> list[Halt | Resume]:
+        """The venue's halts and resumptions strictly between two times, as one symbol's commands."""
+        passed = self._halts[
+            bisect_right(self._halts, after, key=_time) : bisect_left(self._halts, before, key=_time)
+        ]
+        return [
+            Halt(e.at, symbol, e.kind) if isinstance(e, VenueHalted) else Resume(e.at, symbol) for e in passed
+        ]
 
     def decide(self, command: EnrolMember | Halt | Resume) -> list[Event]:
         """The events that a command causes, to be applied once they are saved."""
@@ -85,3 +101,4 @@ class Members:
             insort(self._enrolments.setdefault(event.member, []), event, key=_time)
         elif isinstance(event, VenueHalted | VenueResumed):
             insort(self._halts, event, key=_time)
+            self.latest_halt = self._halts[-1].at

@@ -65,6 +65,8 @@ class Exchange:
 
         From the first call until `close`, this is the ledger's one writer.
         """
+        if not all(isinstance(fields, Mapping) for fields in commands):
+            raise InputError("each command is a mapping of its fields; give a list as submit(*commands)")
         parsed = [parse_command(fields) for fields in commands]
         if self._writer is None:
             refuse_if_served(self._ledger.folder)
@@ -123,6 +125,8 @@ class Exchange:
 
     def clearing(self, day: date, *, member: str | None = None) -> list[Row]:
         """A day's NSCC submission or, with `member`, that member's contract sheet."""
+        if type(day) is not date:
+            raise InputError(f"day is given as a date, not as {type(day).__name__}")
         audit = self._current()
         return list(
             (submission(audit, day) if member is None else contract_sheet(audit, member, day)).records()

@@ -13,11 +13,17 @@ if TYPE_CHECKING:
     from nybx.store.ledger import Ledger
 
 
+def _text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} is given as text, not as {type(value).__name__}")
+    return value.strip()
+
+
 def read_time(option: str, text: str, ledger: "Ledger", end_of_day: bool = False) -> int:
     """ISO 8601. A day alone is its start or its end, and a time alone is on the ledger's latest day."""
     from nybx.domain.times import day_of, parse_time
 
-    full = text.strip()
+    full = _text(option, text)
     if re.fullmatch(r"\d{4}-\d\d-\d\d", full):
         full += "T23:59:59.999999999" if end_of_day else "T00:00"
     elif re.match(r"\d?\d:", full):
@@ -32,14 +38,14 @@ def read_time(option: str, text: str, ledger: "Ledger", end_of_day: bool = False
 
 def read_symbol(text: str, ledger: "Ledger") -> str:
     """A symbol that the ledger has, in either case."""
-    symbol = text.strip().upper()
+    symbol = _text("symbol", text).upper()
     ledger.check_symbol(symbol)
     return symbol
 
 
 def read_trade(text: str) -> tuple[str, int]:
     """A trade's symbol and number, from its id."""
-    match = re.fullmatch(r"(.+)-([0-9]{1,18})", text.strip())
+    match = re.fullmatch(r"(.+)-([0-9]{1,18})", _text("trade", text))
     if match is None:
         raise InputError(f"{text!r} is not a trade's id, such as XYZ-123")
     return match[1].upper(), int(match[2])

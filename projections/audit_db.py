@@ -23,6 +23,7 @@ from nybx.projections.report import Report
 from nybx.projections.statements import STATEMENTS
 from nybx.store.codec import Head
 from nybx.store.ledger import Ledger
+from nybx.store.location import is_writable
 
 AUDIT_FILE: Final = "audit.db"
 EVENTS_PER_COMMIT: Final = 20_000
@@ -37,6 +38,12 @@ class AuditDatabase:
     def __init__(self, ledger: Ledger, path: Path | None = None) -> None:
         self.ledger = ledger
         self.path = path or ledger.folder / AUDIT_FILE
+        self._scratch = None
+        if not is_writable(self.path):  # then it is built afresh elsewhere, for as long as it is needed
+            from tempfile import TemporaryDirectory
+
+            self._scratch = TemporaryDirectory(prefix="nybx-")
+            self.path = Path(self._scratch.name, AUDIT_FILE)
         self._projectors: dict[str, Projector] = {}
         with self._explained():
             self.connection = self._connect()
@@ -50,6 +57,8 @@ class AuditDatabase:
 
     def close(self) -> None:
         self.connection.close()
+        if self._scratch:
+            self._scratch.cleanup()
 
     def __enter__(self) -> Self:
         return self

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from nybx.projections.audit_db import AUDIT_FILE, AuditDatabase
 from nybx.projections.schema import TABLES
 from nybx.store.codec import BrokenChainError, Head
 from nybx.store.ledger import Ledger
+from nybx.store.location import sqlite_address
 from nybx.store.records import SNAPSHOTS
 from nybx.store.repository import decode_snapshot
 from nybx.store.seals import sealed_heads
@@ -33,7 +35,7 @@ class Verdict(NamedTuple):
 
 def verify(ledger: Ledger, seal: str | None = None) -> Verdict:
     """It changes nothing, since what it finds is evidence. A venue may be writing meanwhile."""
-    faults = list(_seal_faults(ledger, seal)) if seal else []
+    faults = list(_seal_faults(ledger, seal)) if seal is not None else []
     with TemporaryDirectory(prefix="nybx-") as scratch, _Comparison(ledger, Path(scratch)) as comparison:
         # In this order, neither audit.db nor a snapshot can be ahead of the heads unless events are gone.
         snapshot_heads, heads = ledger.records.heads(SNAPSHOTS), ledger.heads()
@@ -122,10 +124,11 @@ class _Comparison:
         self.positions: dict[str, Head] = {}
         self._damage: str | None = None
         self._kept = scratch / "kept.db"
-        if (ledger.folder / AUDIT_FILE).exists():
+        if (path := ledger.folder / AUDIT_FILE).exists():
             try:
-                with AuditDatabase(ledger) as live, AuditDatabase(ledger, self._kept) as kept:
-                    live.connection.backup(kept.connection)
+                live = sqlite3.connect(sqlite_address(path), 60, uri=True)
+                with closing(live), AuditDatabase(ledger, self._kept) as kept:
+                    live.backup(kept.connection)
                     self.positions = kept.positions() or {}
             except sqlite3.DatabaseError as error:
                 self._damage = str(error)

@@ -22,6 +22,7 @@ from nybx.store.repository import Markets
 
 EVENTS_FILE: Final = "events.db"
 PAGE: Final = 5_000
+_ENTRIES: Final = OrderAccepted.topic, OrderRejected.topic
 
 
 class Ledger:
@@ -125,6 +126,17 @@ class Ledger:
             members.apply(event)
         return members
 
+    def members_with_orders_after(self, at: int) -> set[str]:
+        """Those who sent an order after that time, and their sponsors."""
+        names: set[str] = set()
+        for symbol in self.symbols() if at < self.latest_time() else ():
+            for event in self.events(stream_of(symbol), self.version_at(symbol, at), topics=_ENTRIES):
+                if isinstance(event, OrderAccepted):
+                    names.update((event.party.member, event.party.sponsor or event.party.member))
+                elif isinstance(event, OrderRejected):
+                    names.add(event.member)
+        return names
+
     def market(self, symbol: str, version: int | None = None) -> Market:
         """A fresh copy of the market after that event, or after its last."""
         return self._markets.get(symbol, version)
@@ -132,8 +144,7 @@ class Ledger:
     def working_market(self, symbol: str, version: int | None = None) -> Market:
         """The same, ready to take commands: it also knows the order ids used that day."""
         market = self.market(symbol, version)
-        topics = OrderAccepted.topic, OrderRejected.topic
-        for event in self.events(market.id, market.state.day.version, market.version, topics):
+        for event in self.events(market.id, market.state.day.version, market.version, _ENTRIES):
             note_id(market, event)
         return market
 

@@ -31,6 +31,18 @@ def local_folder(location: Location) -> Path:
     return Path(state, "nybx", sha256(shown(location).encode()).hexdigest()[:16])
 
 
+def is_writable(path: Path) -> bool:
+    """SQLite needs the folder too, for the files that it keeps beside a database."""
+    return os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK))
+
+
+def sqlite_address(path: Path) -> str:
+    """Of a database that exists. Evidence is often held read-only, where SQLite can take no lock."""
+    if is_writable(path):
+        return f"{path.resolve().as_uri()}?mode=rw"
+    return f"{path.resolve().as_uri()}?mode=ro" + ("" if Path(f"{path}-wal").exists() else "&immutable=1")
+
+
 def make_folder(location: Location) -> Path:
     folder = local_folder(location)
     try:

@@ -5,7 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Final
 
-from eventsourcing.persistence import AggregateRecorder, IntegrityError, PersistenceError
+from eventsourcing.persistence import (
+    AggregateRecorder,
+    ConnectionPoolClosedError,
+    IntegrityError,
+    PersistenceError,
+)
 
 from nybx.domain.errors import ConflictError, LedgerError
 from nybx.domain.times import NEVER
@@ -94,6 +99,8 @@ class Records(ABC):
             raise ConflictError(
                 f"another writer added to the same stream of {self.name} first; this commit was refused whole"
             ) from None
+        except ConnectionPoolClosedError:
+            raise LedgerError(f"the ledger {self.name} has been closed") from None
         except PersistenceError as error:
             raise self.failure(doing, error) from None
 
@@ -101,7 +108,8 @@ class Records(ABC):
         cause = " ".join(str(error).split())
         if "malformed" in cause or "not a database" in cause or "no such table" in cause:
             return self.damaged(cause)
-        return LedgerError(f"the ledger {self.name} cannot be {doing}: {cause}")
+        advice = "; work on a copy that you may write to" if "readonly" in cause else ""
+        return LedgerError(f"the ledger {self.name} cannot be {doing}: {cause}{advice}")
 
     def damaged(self, cause: str) -> LedgerError:
         return LedgerError(f"{self.name} is damaged ({cause}). It is left as it is; go on from a backup.")

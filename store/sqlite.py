@@ -18,6 +18,7 @@ from eventsourcing.sqlite import (
 
 from nybx.domain.errors import LedgerError
 from nybx.store.codec import FORMAT_VERSION, Row
+from nybx.store.location import sqlite_address
 from nybx.store.records import EVENTS, SEALS, SNAPSHOTS, Records
 
 APPLICATION_ID: Final = int.from_bytes(b"NYBX")
@@ -40,10 +41,9 @@ class SqliteRecords(Records):
         if create and not path.exists():
             self._create(path)
         self._check(path)
-        self._open(path, "rw")
+        self._open(sqlite_address(path))
 
-    def _open(self, path: Path, mode: str) -> None:
-        address = f"{path.resolve().as_uri()}?mode={mode}"
+    def _open(self, address: str) -> None:
         self._datastore = SQLiteDatastore(address, originator_id_type="text")
         self._datastore.pool = _Pool(db_name=address, pool_timeout=LOCK_SECONDS)
         # This recorder's table has a rowid, so large rows and interleaved streams both append cheaply.
@@ -57,7 +57,7 @@ class SqliteRecords(Records):
         draft = path.with_name(f"{path.name}.{os.getpid()}.new")
         try:
             with self.explained("created"):
-                self._open(draft, "rwc")
+                self._open(draft.resolve().as_uri())
                 for recorder in self._recorders.values():
                     recorder.create_table()
                 with self._datastore.transaction(commit=True) as cursor:
@@ -79,9 +79,7 @@ class SqliteRecords(Records):
     def _check(self, path: Path) -> None:
         """Look before the library does, since it would change a stranger's journal mode."""
         try:
-            with closing(
-                sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", LOCK_SECONDS, uri=True)
-            ) as peek:
+            with closing(sqlite3.connect(sqlite_address(path), LOCK_SECONDS, uri=True)) as peek:
                 application_id, version = (
                     peek.execute(f"PRAGMA {name}").fetchone()[0]
                     for name in ("application_id", "user_version")

@@ -12,6 +12,7 @@ from nybx.domain.errors import ConflictError, InputError
 from nybx.domain.events.base import Event
 from nybx.domain.market import Fields, Market, SomeEvent, stream_of
 from nybx.domain.members import MEMBERS_STREAM
+from nybx.domain.times import BEGINNING, format_time
 from nybx.store.codec import Head, Row, encode_events
 from nybx.store.ledger import Ledger
 from nybx.store.records import EVENTS, SNAPSHOTS
@@ -34,6 +35,7 @@ class Venue:
         self._touched: dict[str, Market] = {}
         self._others: dict[str, list[Event]] = {}
         self._heads: dict[str, Head] = {}
+        self._active_after: dict[int, set[str]] = {}  # kept until the next commit: enrolments come in runs
 
     @property
     def has_uncommitted(self) -> bool:
@@ -70,6 +72,11 @@ class Venue:
                 self._run_everywhere(command)
                 return
             market = self._touched.get(symbol) or self._touched.setdefault(symbol, self.market(symbol))
+            if market.clock < self.members.latest_halt and market.state.listing:
+                # A symbol that came late to the ledger still stops when the whole venue did.
+                for missed in self.members.halts_between(symbol, market.clock, command.at):
+                    if _concerns(market, missed):
+                        handler.handle(market, self.members, missed, self.broker)
             if type(command) is BustTrade or type(command) is CorrectTrade:
                 history = self._trade_history(market, command.trade)
                 handler.handle_dispute(market, self.members, command, history, self.broker)
@@ -100,7 +107,7 @@ class Venue:
                 handler.check_time(market, command.at)
             self._tell_members(command)
         for market in markets:
-            if not isinstance(command, Resume) or market.state.halt:
+            if _concerns(market, command):
                 self.run(replace(command, symbol=market.symbol))
 
     def _tell_members(self, command: EnrolMember | Halt | Resume) -> None:
@@ -110,6 +117,8 @@ class Venue:
                 self.members.apply(event)
             head = self.ledger.head(MEMBERS_STREAM, self.members.version)
             events = self.members.decide(command)
+            if events and isinstance(command, EnrolMember) and command.at != BEGINNING:
+                self._refuse_backdating(command)
             try:
                 if events:
                     self.ledger.records.append({EVENTS: encode_events(MEMBERS_STREAM, head, events)[0]})
@@ -119,6 +128,15 @@ class Venue:
                 self.members.apply(event)
             return
         raise ConflictError("other writers keep changing the members; try again")
+
+    def _refuse_backdating(self, command: EnrolMember) -> None:
+        """Orders were judged by the standing known then. A change before them would make that look wrong."""
+        if command.at not in self._active_after:
+            self._active_after = {command.at: self.ledger.members_with_orders_after(command.at)}
+        if command.member in self._active_after[command.at]:
+            raise InputError(
+                f"at {format_time(command.at)} goes back in time: {command.member} has later orders"
+            )
 
     def record(
         self,
@@ -157,7 +175,7 @@ class Venue:
         except BaseException:
             self.rollback()
             raise
-        self._touched, self._others = {}, {}
+        self._touched, self._others, self._active_after = {}, {}, {}
         return streams
 
     def rollback(self) -> None:
@@ -167,6 +185,11 @@ class Venue:
         for stream in self._others:
             del self._heads[stream]
         self._touched, self._others = {}, {}
+
+
+def _concerns(market: Market, command: Command) -> bool:
+    """A resumption of every symbol passes over those that are not halted."""
+    return not isinstance(command, Resume) or market.state.halt is not None
 
 
 def _snapshot_is_due(market: Market, new_events: int) -> bool:

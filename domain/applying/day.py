@@ -45,7 +45,7 @@ def _delisted(market: Market, event: events.Delisted) -> None:
 
 def _day_began(market: Market, event: events.DayBegan) -> None:
     state = market.state
-    state.day, state.imbalance = event, None
+    state.day, state.imbalance, state.missed_close = event, None, False
     if state.halt == "pause":
         state.halt = None
     market.away = {BUY: AwaySide(BUY), SELL: AwaySide(SELL)}
@@ -82,7 +82,7 @@ def _imbalance_struck(market: Market, event: events.ImbalanceStruck) -> None:
 
 
 def _trading_ended(market: Market, event: events.TradingEnded) -> None:
-    market.state.phase = "closing"
+    market.state.phase, market.state.missed_close = "closing", not market.trading
     reschedule(market)
 
 

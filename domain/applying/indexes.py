@@ -49,6 +49,8 @@ def enter(market: Market, order: Order) -> None:
         market.pegs[number] = order
     elif terms.stop_price is not None:
         (market.elected if order.elected else market.stops)[number] = order
+        if not order.elected:
+            market.stop_queues[order.sign].add(order, -terms.stop_price)
     elif is_tick_restricted(terms) and rests_on_dbk(terms):
         market.tick_restricted[number] = order
     if terms.expire_at is not None and order.ending is None:
@@ -70,6 +72,8 @@ def leave(market: Market, order: Order) -> None:
         del market.pegs[number]
     elif terms.stop_price is not None:
         del (market.elected if order.elected else market.stops)[number]
+        if not order.elected:
+            market.stop_queues[order.sign].remove(order, -terms.stop_price)
     elif market.tick_restricted:
         market.tick_restricted.pop(number, None)
     if terms.expire_at is not None and order.ending is None:

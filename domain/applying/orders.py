@@ -106,6 +106,7 @@ def _refilled(market: Market, event: orders.DisplayRefilled) -> None:
 
 def _elected(market: Market, event: orders.StopElected) -> None:
     order = market.elected[event.order] = market.stops.pop(event.order)
+    market.stop_queues[order.sign].remove(order, -(order.terms.stop_price or 0))
     order.elected = True
 
 

@@ -16,7 +16,7 @@ class MemberEnrolled(Event, frozen=True):
 
 
 class VenueHalted(Event, frozen=True):
-    """Every listed symbol has its own `Halted`. This one halts the symbols that are listed afterwards."""
+    """Every listed symbol has its own `Halted`. This one halts the symbols that come afterwards."""
 
     topic = "venue_halted"
     kind: HaltKind
@@ -34,3 +34,4 @@ class FileProgressed(Event, frozen=True):
     commands: int
     digest: str  # of those commands
     by_time: bool = False  # counted in time order, as when files are merged, rather than in file order
+    opening: str | None = None  # the digest of its first command that is no enrolment or listing, once run

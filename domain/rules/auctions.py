@@ -19,7 +19,7 @@ from nybx.domain.members import Members
 from nybx.domain.order import Order, rests_on_dbk
 from nybx.domain.rules.auction_interest import Interest, auction_interest
 from nybx.domain.rules.auction_price import Auction, work_out
-from nybx.domain.rules.display_book import d2_handle, d2_take, q2_arrive, tidy
+from nybx.domain.rules.display_book import d2_handle, d2_take, d6_protect, q2_arrive, tidy
 from nybx.domain.rules.fills import Taker
 from nybx.domain.rules.matching import m1_evaluate
 from nybx.domain.rules.tape import d5_bound, t2_print_sale
@@ -54,8 +54,10 @@ def a1_open(market: Market, members: Members, price: int | None = None, by_comma
         elif terms.dmm_interest and auction and (traded or crossed) and key > order.sign * auction.price:
             market.record(OrderCancelled, order.number, order.open, "dmm_interest")
     tidy(market)
+    d6_protect(market)
     for order in at_market:
         a2_market_order(market, members, order, guaranteed=not traded)
+        d6_protect(market)
     q2_arrive(market)
     m1_evaluate(market)
 
@@ -127,7 +129,7 @@ def s2_end_trading(market: Market) -> None:
 
 def a3_close(market: Market, members: Members, price: int | None = None, by_command: bool = False) -> None:
     market.record(AuctionCalled, "close", price, by_command)
-    auction = None if market.state.halt else work_out(market, "close", price)
+    auction = None if market.state.halt or market.state.missed_close else work_out(market, "close", price)
     if auction and auction.quantity:
         a4_trade(market, members, "close", auction)
     s3_close_books(market)

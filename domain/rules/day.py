@@ -92,7 +92,9 @@ def s2_halt(market: Market, members: Members, command: Halt) -> None:
     if market.state.listing is None:
         market.record(CommandRefused, "halt", *_NOT_LISTED)
     else:
-        market.record(Halted, command.kind, command.user)
+        # A pause ends with its day, so it must not take the place of what does not.
+        kind = market.state.halt if command.kind == "pause" and market.state.halt else command.kind
+        market.record(Halted, kind, command.user)
 
 
 def s2_resume(market: Market, members: Members, command: Resume) -> None:

@@ -99,8 +99,16 @@ def q2_arrive(market: Market) -> None:
 
 def finish_work(market: Market) -> None:
     """Step 1 of M1. Each turn trades, routes or cancels shares, so the turns end."""
+    d6_protect(market)
+    while order := d5_next_elected(market):
+        d2_handle(market, order)
+        d6_protect(market)
+
+
+def d6_protect(market: Market) -> None:
+    """Handle again each resting order that a bound or an away quote has moved, before anyone can take it."""
     while True:
-        if order := d5_loosened(market) or d5_next_elected(market):
+        if order := d5_loosened(market):
             d2_handle(market, order)
         elif order := d6_passed(market, BUY) or d6_passed(market, SELL):
             d2_handle(market, order, "D6")

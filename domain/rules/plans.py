@@ -56,28 +56,47 @@ def m5_first_plan(market: Market, sign: int) -> Plan | None:
     if market.nybx[sign].best < worst:
         return None
     seen_price, outside, on_dbk = None, 0, 0
-    for order in market.nybx[sign].reaching(worst):
-        if order.terms.mtv is not None and order.price is not None:
-            # An unmet MTV is asked about at every quote. Most of the time, this much answers.
+    supply = None
+    for place, order in enumerate(market.nybx[sign].reaching(worst)):
+        # An order with no plan is asked again at every quote. Most of the time, its gap answers.
+        if order.price is not None and (place or order.terms.mtv is not None):
             gap = gaps.get(order.number)
             if gap is None:
-                gap = gaps[order.number] = _mtv_gap(market, order, order.price)
+                supply = supply or _Supply.of(market, sign)
+                gap = gaps[order.number] = _mtv_gap(market, order, order.price, supply)
             if gap and order.price != seen_price:
                 seen_price, key = order.price, -sign * order.price
                 on_dbk = sum([size for _, size in book.parts(key)]) if book.best >= key else 0
                 outside = on_dbk + away.shares(key + 1)
-            if gap > (on_dbk if order.terms.mtv_restricted else outside):
+            if gap > (on_dbk if order.terms.mtv_restricted or order.terms.mtv is None else outside):
                 continue
         if plan := m4_plan(market, order):
             return plan
     return None
 
 
-def _mtv_gap(market: Market, order: Order, price: int) -> int:
-    """The shares that an MTV needs from outside NYBX, whatever the quotes are."""
+class _Supply(NamedTuple):
+    """The contra NYBX orders that a side's best order reaches."""
+
+    shares: int
+    least_mtv: int
+
+    @classmethod
+    def of(cls, market: Market, sign: int) -> "_Supply":
+        contras = list(market.nybx[-sign].reaching(-market.nybx[sign].best))
+        return cls(sum([each.open for each in contras]), min([each.mtv or 1 for each in contras], default=0))
+
+
+def _mtv_gap(market: Market, order: Order, price: int, supply: _Supply) -> int:
+    """The shares that a plan needs from outside NYBX, at least, whatever the quotes are."""
+    needed = order.mtv or 1
+    if order.open < supply.least_mtv:
+        return needed
+    if needed == 1 or supply.shares < needed:
+        return max(0, needed - supply.shares)
     contras = market.nybx[-order.sign].reaching(-order.sign * price)
     rungs = tuple([(contra.mtv or 1, contra.open) for contra in contras if (contra.mtv or 0) <= order.open])
-    return max(0, (order.mtv or 0) - (largest_total(rungs, order.open) if rungs else 0))
+    return max(0, needed - (largest_total(rungs, order.open) if rungs else 0))
 
 
 def m5_choose(market: Market) -> tuple[Plan, str] | None:

@@ -14,7 +14,7 @@ from nybx.domain.rules.matching import m1_evaluate
 
 
 def report_route(market: Market, members: Members, command: ReportRoute) -> None:
-    route = _oldest_unanswered(market, command)
+    route = answered_route(market, command)
     about = f"order {command.id} of {command.member} to {command.venue}"
     if route is None:
         market.record(CommandRefused, "route_report", "unknown_route", f"no route of {about} is unanswered")
@@ -28,7 +28,9 @@ def report_route(market: Market, members: Members, command: ReportRoute) -> None
         market.record(CommandRefused, "route_report", "beyond_route_price", detail)
     else:
         taker = Taker.of(market, order, "R2")
-        market.record(RouteReported, route.number, order.number, command.filled, command.simulated)
+        market.record(
+            RouteReported, route.number, order.number, command.filled, bool(command.simulated_route)
+        )
         if command.filled:
             taker.fill(market, route.venue, price, command.filled, None)
         if command.filled < route.quantity:
@@ -36,12 +38,18 @@ def report_route(market: Market, members: Members, command: ReportRoute) -> None
         m1_evaluate(market)
 
 
-def _oldest_unanswered(market: Market, command: ReportRoute) -> Route | None:
+def answered_route(market: Market, command: ReportRoute) -> Route | None:
+    """That order's oldest route to that venue. An id means today's order before an earlier day's."""
+    if command.simulated_route:
+        return market.routes[command.simulated_route]
+    named, earlier = (command.member, command.id), None
     for route in market.routes.values():
         order = market.orders[route.order]
-        if (order.party.member, order.id, route.venue) == (command.member, command.id, command.venue):
-            return route
-    return None
+        if route.venue == command.venue and (order.party.member, order.id) == named:
+            if order is market.by_id.get(named):
+                return route
+            earlier = earlier or route
+    return earlier
 
 
 def r2_return(market: Market, order: Order) -> None:

@@ -41,9 +41,9 @@ def _tick(market: Market, price: int) -> Tick:
 
 
 def d5_elect_stops(market: Market, price: int) -> None:
-    for order in sorted(market.stops.values(), key=lambda order: order.stamp):
-        stop_price = order.terms.stop_price
-        if stop_price is not None and not order.ending and order.sign * price >= order.sign * stop_price:
+    reached = [order for sign, stops in market.stop_queues.items() for order in stops.reaching(-sign * price)]
+    for order in sorted(reached, key=lambda order: order.stamp):
+        if not order.ending:
             market.record(StopElected, order.number)
 
 

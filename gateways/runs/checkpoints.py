@@ -4,14 +4,14 @@ A file is known by its commands, not by its name or its bytes, so it may be mend
 format or added to between two runs.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from hashlib import sha256
 from itertools import islice
 from pathlib import Path
 
 import msgspec
 
-from nybx.domain.commands import Command, EnrolMember
+from nybx.domain.commands import Command, EnrolMember, ListSymbol
 from nybx.domain.errors import InputError
 from nybx.domain.events.venue import FileProgressed
 from nybx.gateways.files import Source
@@ -24,6 +24,10 @@ Numbered = Iterator[tuple[int, Command]]
 _encode_lines = msgspec.json.Encoder().encode_lines
 
 
+class ChangedFileError(InputError):
+    """Giving the same command again cannot help."""
+
+
 class Bookmark:
     """A place in one share of a file's commands. `rest` gives those after it."""
 
@@ -33,6 +37,7 @@ class Bookmark:
         self.count = 0
         self.for_all = 0  # of those, the commands that name no symbol, which every share runs
         self.only_members = True
+        self.opening: str | None = None
         self.taken: list[Command] = []  # run, but not yet counted
         self._hash = sha256()
 
@@ -41,7 +46,9 @@ class Bookmark:
         if self.taken:
             at, name = self.taken[-1].at, Path(self.source.name).name
             self._count_taken()
-            venue.record(self.stream, FileProgressed, at, name, self.count, self.digest(), self.by_time)
+            venue.record(
+                self.stream, FileProgressed, at, name, self.count, self.digest(), self.by_time, self.opening
+            )
 
     def skip_to(self, count: int) -> None:
         while self.count < count:
@@ -56,9 +63,26 @@ class Bookmark:
 
     def _count_taken(self) -> None:
         self._hash.update(_encode_lines(self.taken))
+        self.opening = self.opening or _opening(self.taken)
         self.count += len(self.taken)
         self.for_all += sum([not command.symbol for command in self.taken])
         self.taken.clear()
+
+
+def _name(command: Command | None) -> str:
+    return sha256(msgspec.json.encode(command)).hexdigest()[:16]
+
+
+def _opening(commands: Iterable[Command]) -> str | None:
+    """Many files start with the same members and listings. What comes next tells them apart."""
+    return next((_name(each) for each in commands if not isinstance(each, EnrolMember | ListSymbol)), None)
+
+
+def opening_of(source: Source) -> str | None:
+    try:
+        return _opening(command for _, command in source)
+    except InputError:
+        return None  # the run itself reports a bad line, once it has recorded those before
 
 
 def open_bookmarked(ledger: Ledger, file: Source, share: Share, merged: bool) -> Bookmark:
@@ -68,7 +92,7 @@ def open_bookmarked(ledger: Ledger, file: Source, share: Share, merged: bool) ->
         return file.only(part.holds if part.of > 1 else None)
 
     source = open_share(share)
-    prefix = f"file:{sha256(msgspec.json.encode(source.first())).hexdigest()[:16]}:"
+    prefix = f"file:{_name(source.first())}:"
     bookmark = _resume(ledger, source, f"{prefix}{share}", merged)
     divisions = {int(stream.rpartition("/")[2]) for stream in ledger.heads() if stream.startswith(prefix)}
     for workers in sorted(divisions - {share.of}):
@@ -89,6 +113,15 @@ def _resume(ledger: Ledger, source: Source, stream: str, by_time: bool) -> Bookm
                 best = checkpoint if best is None or checkpoint.commands >= best.commands else best
         if best and best.commands == max(checkpoint.commands for checkpoint in checkpoints) == reading.count:
             return reading
+    further = [each for each in checkpoints if each.commands > (best.commands if best else 0)]
+    if further and (opening := opening_of(source)):
+        for checkpoint in reversed(further):
+            if checkpoint.opening == opening:
+                raise ChangedFileError(
+                    f"{source.name} begins as {checkpoint.name} did, but differs from the "
+                    f"{checkpoint.commands:,} commands recorded from it, or is read with other options. "
+                    "The record cannot be changed: use a new --ledger, or a file of new commands alone."
+                )
     bookmark = Bookmark(source, stream, best.by_time if best else by_time)
     bookmark.skip_to(best.commands if best else 0)
     return bookmark

@@ -7,6 +7,7 @@ from typing import Final
 from nybx.domain.errors import InputError, NybxError
 from nybx.gateways.files import ReadOptions, Source, open_source
 from nybx.gateways.live.control import refuse_if_served
+from nybx.gateways.runs.checkpoints import ChangedFileError, opening_of
 from nybx.gateways.runs.feeding import Feeder, Run
 from nybx.gateways.runs.summary import Summary
 from nybx.projections.audit_db import AuditDatabase
@@ -29,7 +30,10 @@ class RunStoppedError(NybxError):
             f"{count:,} command{'s' * (count != 1)} of {name}" for name, count in done if count
         )
         recorded = f"Recorded before it: {counts}." if counts else "Nothing was recorded."
-        super().__init__(f"{cause}\n{recorded} Mend the cause, then give the same command to go on.")
+        advice = "Mend the cause, then give the same command to go on."
+        if "goes back in time" in cause:
+            advice += " If it is the ledger that has gone too far, use a new --ledger."
+        super().__init__(f"{cause}\n{recorded} {advice}")
         self.summary = summary
 
 
@@ -60,6 +64,8 @@ def run_files(
             if follower:
                 follower.finish()
             AuditDatabase.current(ledger).close()
+        except ChangedFileError:
+            raise
         except NybxError as error:
             raise RunStoppedError(str(error), summary) from None
         finally:
@@ -71,12 +77,14 @@ def run_files(
 def _open_files(paths: Sequence[Path], options: ReadOptions) -> list[Source]:
     """A mistyped name or an unreadable file is found before any ledger is made."""
     files = []
+    openings: dict[object, int] = {}
     try:
         for index, path in enumerate(paths):
             files.append(open_source(path, options))
             files[-1].first()
-            if any(path.samefile(earlier) for earlier in paths[:index]):
-                raise InputError(f"{path} is given twice")
+            twin = openings.setdefault(opening_of(files[-1]) or path.resolve(), index)
+            if twin != index:
+                raise InputError(f"{path} begins as {paths[twin]} does, so its commands would run twice")
     except InputError as error:
         raise RunStoppedError(str(error), Summary()) from None
     return files

@@ -27,7 +27,11 @@ def feed_with_workers(
         process = context.Process(
             target=_work, args=(location, replace(run, share=share), sender), daemon=True
         )
-        process.start()
+        interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)  # inherited: the parent ends its workers
+        try:
+            process.start()
+        finally:
+            signal.signal(signal.SIGINT, interrupt)
         sender.close()
         processes.append(process)
         fractions[receiver] = 0.0
@@ -60,7 +64,6 @@ def feed_with_workers(
 
 
 def _work(location: str, run: Run, sender: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     gc.set_threshold(100_000)  # as in the command itself
     summary, failure = Summary(), None
     try:

@@ -16,7 +16,8 @@ def auction_called(market: Market, event: AuctionCalled) -> None:
     if obstacle := _obstacle(market, event):
         market.report("S2", f"the {event.kind} auction was called {obstacle}")
     crowd = Crowd(market, event.kind == "close")
-    price = None if market.halt else crowd.trading_price(event.price)
+    barred = market.halt or (event.kind == "close" and not market.traded_to_the_end)
+    price = None if barred else crowd.trading_price(event.price)
     market.auction = Auction(event, market.nbbo(), price, crowd.uncrossing(event.price, price is not None))
     market.awaits_close &= not event.by_command
 

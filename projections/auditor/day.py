@@ -77,7 +77,7 @@ def trading_ended(market: Market, event: TradingEnded) -> None:
     market.awaits_close = closes is not None and event.at < closes
     if not market.awaits_close:
         check_punctual(market, "S2", "the end of trading", closes)
-    market.trading = False
+    market.traded_to_the_end, market.trading = market.trading, False
     market.trading_ended = True
     for number, order in market.orders.items():
         if order.terms.book == "nybx":

@@ -81,6 +81,9 @@ def _check_dbk_fill(market: Market, taking: Taking, resting: Order, event: Trade
     if event.price != resting.working:
         detail = f"{resting} rests at {dollars(resting.working)}, but trades at {dollars(event.price)}"
         market.report("D1", detail)
+    away = market.sides[-resting.sign].best_away
+    if resting.number > 0 and taking.rule != "D6" and resting.sign * event.price > away:
+        market.report("D6", f"{resting} is taken at {dollars(event.price)}, through an away quote")
     if event.price == taking.printed_at:
         market.report("T2", f"what {taking.order} takes at {dollars(event.price)} is printed in pieces")
     left = event.quantity

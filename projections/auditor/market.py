@@ -95,6 +95,7 @@ class Market:
 
         self.taking: Taking | None = None
         self.auction: Auction | None = None
+        self.traded_to_the_end = False  # or else there is no closing auction
         self.awaits_close = False  # trading ended early, as only the DMM's `close` may make it
         self.guaranteed: set[int] = set()  # odd-lot market orders that an open on a quote has left (A2)
         self.arrivals: dict[int, Order] = {}  # DBK orders that D2 must handle in this command

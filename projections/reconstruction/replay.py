@@ -15,6 +15,7 @@ from nybx.domain.handler import catch_up, handle
 from nybx.domain.market import Market
 from nybx.domain.members import Members
 from nybx.domain.order import Route
+from nybx.domain.rules.routes import answered_route
 from nybx.domain.terms import DBK, Changes, Terms
 
 # These hang on who was enrolled and which ids were used, which a replay takes as it finds them.
@@ -151,8 +152,5 @@ def run(market: Market, members: Members, turn: Turn) -> None:
 
 def _within_its_route(market: Market, report: commands.ReportRoute) -> commands.ReportRoute:
     """A route that is smaller this time fills no more than it asked for."""
-    for route in market.routes.values():
-        order = market.orders[route.order]
-        if (order.party.member, order.id, route.venue) == (report.member, report.id, report.venue):
-            return replace(report, filled=min(report.filled, route.quantity))
-    return report
+    route = answered_route(market, report)
+    return replace(report, filled=min(report.filled, route.quantity)) if route else report

@@ -8,6 +8,7 @@ from nybx.domain.broker import simulated
 from nybx.domain.commands import CancelOrder, EnterOrder, ReplaceOrder
 from nybx.domain.errors import InputError
 from nybx.domain.events.base import Event
+from nybx.domain.events.day import CommandRefused
 from nybx.domain.events.orders import CancelRefused, OrderAccepted, OrderRejected, ReplaceRefused
 from nybx.domain.events.trading import Traded
 from nybx.domain.handler import handle
@@ -105,7 +106,7 @@ def what_if(
         f"As recorded, it traded {_total(recorded.fills, named)}.",
         f"Fills lost: {(before - now).total():,}. Gained: {(now - before).total():,}. "
         f"Unchanged: {(before & now).total():,}.",
-        *_cautions(reproduced, len(altered.market.routes) - len(unchanged.market.routes)),
+        *_cautions(reproduced, len(altered.market.routes) - len(unchanged.market.routes), turns),
     ]
     fills = [fill.facts(change) for fill, change in differences]
     return {"symbol": symbol, "reproduced": reproduced, "fills": fills, "sentences": sentences}
@@ -140,7 +141,12 @@ def _total(fills: list[Fill], named: Named) -> str:
     )
 
 
-def _cautions(reproduced: bool, unanswered: int) -> Iterator[str]:
+def _cautions(reproduced: bool, unanswered: int, turns: list[Turn]) -> Iterator[str]:
+    if missed := sum(isinstance(t.first, CommandRefused) and t.first.type == "execution" for t in turns):
+        yield (
+            f"A depth feed's executions of orders that had gone are not tried again: {missed:,}. "
+            "For an exact answer, run the files into a new ledger."
+        )
     if unanswered > 0:
         yield f"Routes with no recorded report to answer them, left in flight: {unanswered:,}."
     if not reproduced:

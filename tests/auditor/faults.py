@@ -9,6 +9,8 @@ TRADE_THROUGHS = (
     Fault("a cross ignores the contra order's away quotes", "m2_left_out",
           "market.away[sign].best > sign * cross_price", "False", "M3", "through an away quote",
           also=("m5_first_plan", ", market.away[sign].best)", ")")),
+    Fault("an order is taken after the open before it is routed", "a1_open",
+          "tidy(market)\n    d6_protect(market)", "tidy(market)", "D6", "through an away quote"),
     Fault("a cross passes over the Display Book", "m2_left_out",
           "market.dbk[sign].best >= sign * cross_price", "False", "M2", "ahead of DBK shares"),
     Fault("an incoming DBK order ignores away quotes", "d2_take",
@@ -31,7 +33,7 @@ MISSED_TRADES = (
     Fault("an IOC order stops short of its limit", "reach",
           "contra * bound", "contra * bound + (terms.tif == 'ioc')", "D2", "missed trade"),
     Fault("a stop at the very price is not elected", "d5_elect_stops",
-          ">=", ">", "D5", "is not elected"),
+          "reaching(-sign * price)", "reaching(1 - sign * price)", "D5", "is not elected"),
 )
 PRIORITIES = (
     Fault("NYBX takes the newest contra order first", "m2_home_rungs",

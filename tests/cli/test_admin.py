@@ -76,3 +76,8 @@ def test_the_demo_fits_a_screen_runs_twice_and_its_suggestions_work(do, monkeypa
 
 def test_the_demo_keeps_out_of_a_ledger_in_use(tmp_path):
     assert "holds other trading" in nybx("demo", "--ledger", make_ledger(tmp_path, session(""))).error
+
+
+def test_an_operators_command_that_is_refused_exits_2(demo_ledger):
+    outcome = nybx("resume", "ACME", "--ledger", demo_ledger)
+    assert (outcome.status, "not_halted" in outcome.out) == (2, True)

@@ -1,6 +1,6 @@
 """The Python API, beyond the manual's example."""
 
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
@@ -44,3 +44,25 @@ def test_it_makes_no_ledger_unless_asked(tmp_path):
     with pytest.raises(LedgerError, match="there is no ledger"):
         Exchange(tmp_path / "ledger")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda exchange: exchange.clearing(datetime(2012, 10, 1)),
+        lambda exchange: exchange.clearing("2012-10-01"),
+        lambda exchange: exchange.book("ACME", datetime(2012, 10, 1, 12)),
+        lambda exchange: exchange.report("trades", since=date(2012, 10, 1)),
+        lambda exchange: exchange.submit(session("")),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_an_input_error(demo_ledger, mistake):
+    with Exchange(demo_ledger) as exchange, pytest.raises(InputError):
+        mistake(exchange)
+
+
+def test_a_closed_exchange_says_so(demo_ledger):
+    exchange = Exchange(demo_ledger)
+    exchange.close()
+    with pytest.raises(LedgerError, match="closed"):
+        exchange.book("ACME")

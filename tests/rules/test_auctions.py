@@ -100,3 +100,41 @@ def test_a_halted_symbol_has_no_closing_auction():
 def test_nybx_orders_take_no_part_in_an_auction():
     story = Story(f"15:00 order DARK sell 500 19.00\n15:00 order MOC buy 500 {CLOSING}\n16:00 clock")
     assert story.trades == [("MOC", "DMM", 500, "20.00")]
+
+
+@pytest.mark.parametrize(
+    "interest",
+    [
+        "09:00 quote venue=NYSE bid=20.05 bid_size=500 ask=20.15 ask_size=500",
+        "09:00 order M buy 50 book=dbk",
+        "09:00 order L buy 100 19.90 book=dbk\n09:00 order STOP buy 400 stop_price=19.90 book=dbk",
+    ],
+)
+def test_after_an_open_an_order_is_routed_before_anyone_takes_it_through_an_away_quote(interest):
+    story = Story(f"""
+        09:00 quote venue=ARCA bid=20.10 bid_size=500 ask=20.15 ask_size=500
+        09:00 order S sell 500 19.90 book=dbk
+        {interest}
+        09:30 clock
+    """)
+    after = [trade for trade in story.of(Traded) if trade.rule != "A1" and story.ids.get(trade.sell) == "S"]
+    assert [(trade.market, trade.price) for trade in after] == [("ARCA", 201_000)]
+
+
+@pytest.mark.parametrize("day", ["", "09:30 open"])
+def test_a_manual_symbol_that_is_not_trading_at_the_close_has_no_closing_auction(day):
+    halt = "15:30 halt\n16:05 resume" if day else ""
+    script = f"03:00 list previous_close=20 auctions=manual\n{day}\n15:00 order B buy 500 {CLOSING}\n{halt}"
+    story = Story(f"{script}\n16:06 close")
+    assert (story.trades, story.open, story.refusals) == ([], {}, [])
+
+
+def test_the_first_enrolled_dmm_keeps_the_account_when_it_is_enrolled_anew():
+    story = Story("""
+        03:00 member member=ZED dmm=true
+        03:00 member member=ABE dmm=true
+        04:00 member member=ZED dmm=true clearing_firm=CLRG
+        09:00 order MOO buy 300 book=dbk tif=opening
+        09:30 clock
+    """)
+    assert [trade.dmm for trade in story.of(Traded)] == [Party("ZED", "CLRG")]

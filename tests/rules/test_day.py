@@ -183,3 +183,22 @@ def test_a_command_may_not_go_back_in_its_symbols_time():
 
 def test_times_keep_their_nanoseconds_and_offsets():
     assert format_time(parse_time("2018-01-02T14:30:00.000000001Z")) == "2018-01-02T09:30:00.000000001"
+
+
+def test_a_pause_does_not_turn_a_suspension_into_something_that_ends_overnight():
+    story = Story("10:00 halt kind=suspension\n11:00 halt kind=pause\n2012-10-02T10:00 clock")
+    assert story.market.state.halt == "suspension"
+
+
+def test_a_route_report_answers_todays_order_before_yesterdays_of_the_same_id():
+    story = Story(
+        """
+        15:00 quote venue=ARCA ask=20.04 ask_size=500
+        15:01 order B buy 500 20.04 book=dbk
+        2012-10-02T10:00 quote venue=ARCA bid=19.00 bid_size=300
+        2012-10-02T10:01 order B sell 300 19.00 book=dbk member=BUYR
+        2012-10-02T10:02 route_report B venue=ARCA filled=300
+        """,
+        broker=manual,
+    )
+    assert story.trades == [(None, "B", 300, "19.00")]

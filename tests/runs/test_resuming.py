@@ -101,3 +101,17 @@ def test_reports_and_a_backup_work_while_a_run_writes(busy_day, tmp_path):
     assert report("verify", "--ledger", backup) == []
     assert nybx("run", busy_day.path, "--ledger", backup).status == 0
     assert symbol_rows(backup) == symbol_rows(live) == busy_day.rows
+
+
+def test_a_recorded_file_that_was_edited_is_refused_even_if_time_does_not_go_back(tmp_path):
+    day = session("10:00 order B buy 500 20\n10:00 order TYPO sell 100 20", prelude="")
+    ledger = make_ledger(tmp_path, day, "--enrol")
+    edited = write_session(tmp_path / "session.jsonl", [day[0], day[1] | {"id": "S"}])
+    outcome = nybx("run", edited, "--ledger", ledger)
+    assert (outcome.status, "use a new --ledger" in outcome.error) == (2, True)
+    assert len(report("trades", "--ledger", ledger)) == 1
+
+
+def test_two_copies_of_a_file_in_one_run_are_refused(tmp_path):
+    copies = [write_session(tmp_path / name, CROSS) for name in ("a.jsonl", "b.jsonl")]
+    assert "would run twice" in nybx("run", *copies, "--ledger", tmp_path / "ledger").error

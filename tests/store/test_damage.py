@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -104,3 +105,19 @@ def test_a_mistyped_ledger_creates_nothing(tmp_path, command):
     outcome = nybx(*command.split(), "--ledger", tmp_path / "legder")
     assert (outcome.status, "there is no ledger" in outcome.error) == (2, True)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_read_only_ledger_can_be_examined_and_is_not_touched(demo_ledger, tmp_path, monkeypatch):
+    def contents():
+        return {path.name: (path.stat().st_mtime_ns, path.read_bytes()) for path in demo_ledger.iterdir()}
+
+    expected, before = report("tape", "--ledger", demo_ledger), contents()
+    monkeypatch.setattr("os.access", lambda path, mode: demo_ledger not in (path, Path(path).parent))
+    assert report("tape", "--ledger", demo_ledger) == expected
+    assert report("query", "SELECT count(*) AS n FROM tape", "--ledger", demo_ledger) == [
+        {"n": len(expected)}
+    ]
+    assert report("verify", "--ledger", demo_ledger) == report("audit", "--ledger", demo_ledger) == []
+    assert nybx("copy", tmp_path / "copy", "--ledger", demo_ledger).status == 0
+    assert "work on a copy" in nybx("seal", "--ledger", demo_ledger).error
+    assert contents() == before

@@ -156,3 +156,8 @@ def test_nothing_is_built_or_copied_from_a_broken_chain(demo_ledger, tmp_path):
     for command in (["rebuild"], ["trades"], ["copy", tmp_path / "copy"]):
         outcome = nybx(*command, "--ledger", demo_ledger)
         assert (outcome.status, "event 100 of symbol:BOLT is altered" in outcome.error) == (2, True)
+
+
+@pytest.mark.parametrize("seal", ["", " ", "abc"])
+def test_what_is_no_seal_never_passes_as_one(demo_ledger, seal):
+    assert nybx("verify", "--seal", seal, "--ledger", demo_ledger).status == 2

@@ -2,7 +2,7 @@
 
 import pytest
 
-from nybx.domain.errors import ConflictError, LedgerError
+from nybx.domain.errors import ConflictError, InputError, LedgerError
 from nybx.domain.events.orders import OrderAccepted, OrderRejected
 from nybx.domain.snapshot import take_snapshot
 from nybx.domain.times import parse_time
@@ -90,3 +90,30 @@ def test_an_instant_includes_what_was_due_though_no_command_has_come(ledger):
     assert len(ledger.market_at("XYZ", parse_time("2012-10-01T15:59:59")).orders) == 1
     assert ledger.market_at("XYZ", parse_time("2012-10-01T16:00:00")).orders == {}
     assert ledger.heads() == before
+
+
+def test_a_symbol_that_comes_later_with_earlier_times_stops_when_the_venue_did(ledger):
+    venue = Venue(ledger)
+    run(venue, "11:00 halt symbol=*\n11:30 resume symbol=*\n03:00 list symbol=NEW previous_close=5")
+    run(
+        venue, "10:00 order B buy 100 5 symbol=NEW\n11:10 order S sell 100 5 symbol=NEW\n12:00 clock symbol=*"
+    )
+    venue.commit()
+    assert [trade["at"][11:16] for trade in report("trades", "--ledger", ledger.location)] == ["11:30"]
+
+
+def test_a_pause_of_every_symbol_does_not_hold_for_one_listed_the_next_day(ledger):
+    venue = Venue(ledger)
+    run(venue, "10:01 halt symbol=* kind=pause\n2012-10-02T03:00 list symbol=NEW previous_close=5")
+    assert venue.market("NEW").state.halt is None
+
+
+def test_a_standing_cannot_be_changed_before_orders_that_it_judged(ledger):
+    venue = Venue(ledger)
+    with pytest.raises(InputError, match="BUYR has later orders"):
+        run(venue, "09:00 member member=BUYR clearing_firm=CLRG")
+    run(
+        venue,
+        "03:00 member member=BUYR\n09:00 member member=SELR dmm=true\n10:01 member member=BUYR dmm=true",
+    )
+    assert report("audit", "--ledger", ledger.location) == []
