@@ -4,7 +4,8 @@ import asyncio
 import logging
 from collections import deque
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
+from itertools import islice, takewhile
 from typing import Final
 
 from msgspec.structs import replace
@@ -13,6 +14,8 @@ from nybx.domain.commands import UpdateQuote
 from nybx.domain.errors import InputError, LedgerError
 from nybx.domain.times import SECOND, day_of, format_time, instant
 from nybx.gateways.files import Source
+from nybx.gateways.files.lines import LineError
+from nybx.gateways.files.sorting import Numbered, sort_by_time
 from nybx.gateways.live.engine import Engine
 from nybx.store.venue import Venue
 
@@ -22,9 +25,28 @@ RETRY_SECONDS: Final = 1.0
 log = logging.getLogger("nybx")
 
 
+def _by_time(source: Source) -> Iterator[Numbered]:
+    """Even from a file that needs sorting, the lines above a bad one come before its error."""
+    begun = False
+    try:
+        for numbered in source.by_time():
+            begun = True
+            yield numbered
+    except LineError as error:
+        if not begun:
+            _, bad_line, _ = error.args
+            yield from (numbered for numbered, _ in sort_by_time(source.name, _above(source, bad_line)))
+        raise
+
+
+def _above(source: Source, line: int) -> Iterator[Numbered]:
+    with suppress(LineError):
+        yield from takewhile(lambda numbered: numbered[0] < line, source)
+
+
 def _quotes_in(source: Source) -> Iterator[UpdateQuote]:
     warned = False
-    for line, command in source.by_time():
+    for line, command in _by_time(source):
         if isinstance(command, UpdateQuote):
             yield command
         elif not warned:
@@ -37,11 +59,24 @@ class QuotePlayer:
         self._engine, self._source = engine, source
         self._quotes = _quotes_in(source)
         self._ahead: deque[UpdateQuote] = deque()
+        self._cut_short = False
+
+    async def check(self) -> None:
+        """Refuse a file that goes wrong before its first quote. Nothing is recorded."""
+        await asyncio.to_thread(self._ahead.extend, islice(self._quotes, 1))
+
+    def _read(self) -> None:
+        try:
+            for quote in islice(self._quotes, 5 * QUOTES_A_TURN):
+                self._ahead.append(quote)
+        except InputError as error:
+            self._cut_short = True
+            log.error("the quotes will stop short, at %s", error)
 
     async def _read_ahead(self) -> bool:
         """Whether any quotes are left. Reading is done in a thread, since a disk may be slow."""
         if not self._ahead:
-            await asyncio.to_thread(self._ahead.extend, islice(self._quotes, 5 * QUOTES_A_TURN))
+            await asyncio.to_thread(self._read)
         return bool(self._ahead)
 
     async def skip_to_now(self) -> None:
@@ -54,7 +89,7 @@ class QuotePlayer:
             if quote.at >= midnight:
                 standing.pop((quote.symbol, quote.venue), None)
                 standing[quote.symbol, quote.venue] = quote
-        if not self._ahead:
+        if not (self._ahead or self._cut_short):
             log.warning("%s has no quotes after %s; see --clock", self._source.name, format_time(now)[:19])
         await self._play([quote for quote in standing.values() if self._is_news(quote)])
 
@@ -64,13 +99,10 @@ class QuotePlayer:
         return quote.at > market.clock or market.nbbo() == (None, None)
 
     async def run(self) -> None:
-        try:
-            while await self._read_ahead():
-                await self._play_next()
-        except InputError as error:
-            log.error("no more quotes will be played: %s", error)
-        else:
-            log.info("%s has been played to its end", self._source.name)
+        while await self._read_ahead():
+            await self._play_next()
+        end = "as far as it can be read" if self._cut_short else "to its end"
+        log.info("%s has been played %s", self._source.name, end)
 
     async def _play_next(self) -> None:
         now = self._engine.now()

@@ -73,13 +73,16 @@ async def serve(
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     async with AsyncExitStack() as stack:
         with engine.starting_up():
+            # All that may refuse the start comes before anything is recorded.
+            player = QuotePlayer(engine, quotes) if quotes else None
+            if player:
+                await player.check()
             access = Access(engine.ledger.folder)
             stack.callback(Follower(engine.location, PROJECTION_PAUSE_SECONDS).stop)
             # FIX comes first, since it must see every event from here on.
             await stack.enter_async_context(serving_fix(engine, access, fix, tls.context if tls else None))
             timekeeper = Timekeeper(engine)
             await timekeeper.strike()
-            player = QuotePlayer(engine, quotes) if quotes else None
             if player:
                 await player.skip_to_now()
             await stack.enter_async_context(taking_commands(engine))

@@ -141,3 +141,26 @@ def test_quotes_that_are_past_give_the_standing_quote_and_the_rest_wait_for_the_
     assert [quote.bid for quote in played] == [199_200, 199_300, 199_400]
     assert played[-1].at >= parse_time(f"{DAY}T10:00:30.2")
     assert engine.ledger.symbols() == ["XYZ"]
+
+
+@pytest.mark.parametrize("symbols", [["XYZ"], ["XYZ", "OTHER"]], ids=["in time order", "by symbol"])
+def test_every_quote_above_a_bad_line_is_played_and_none_below(engine, tmp_path, caplog, symbols):
+    good = [
+        f"{DAY}T10:00:01.{count:04},quote,{symbol},BX,19.91,{100 * count}"
+        for symbol in symbols
+        for count in range(1, 1_051)
+    ]
+    rest = [f"{DAY}T10:00:02,quote,XYZ,BX,oops,100", f"{DAY}T10:00:03,quote,XYZ,BX,19.92,100"]
+    (path := tmp_path / "quotes.csv").write_text(
+        "\n".join(["at,type,symbol,venue,bid,bid_size", *good, *rest])
+    )
+    before, player = (
+        engine.ledger.head("symbol:XYZ").version,
+        QuotePlayer(engine, open_source(path, ReadOptions())),
+    )
+    asyncio.run(player.check())
+    engine.now = lambda: parse_time(f"{DAY}T10:00:05")
+    asyncio.run(player.run())
+    played = engine.ledger.events("symbol:XYZ", before, topics=["quoted"])
+    assert [quote.bid_size for quote in played] == list(range(100, 105_001, 100))
+    assert f"line {len(good) + 2}: bid 'oops'" in caplog.text

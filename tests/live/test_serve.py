@@ -14,7 +14,7 @@ import pytest
 from nybx.store.ledger import Ledger
 from nybx.store.lock import WriterLock
 from tests.fix.client import Client, pick
-from tests.live.venues import TEN, add_traders, quoted_ledger, served
+from tests.live.venues import TEN, add_traders, quoted_ledger, serve_arguments, served
 from tests.support import DAY, make_ledger, nybx, report, session, write_session
 
 
@@ -148,3 +148,21 @@ def test_a_venue_that_cannot_start_says_why_and_makes_nothing(tmp_path):
             outcome = nybx("serve", "--ledger", tmp_path / "ledger", "--web-port", 0, *options)
             assert (outcome.status, cause in outcome.error) == (2, True), outcome.error
     assert not (tmp_path / "ledger").exists()
+
+
+def test_a_bad_quote_stops_the_start_only_if_it_is_the_first_and_then_nothing_is_recorded(tmp_path):
+    location = make_ledger(tmp_path, session("10:00 order B1 buy 1000 19.95"))
+    header, path = "at,type,symbol,venue,bid,bid_size\n", tmp_path / "quotes.csv"
+    good, bad = (
+        f"2012-10-02T{rest},100\n" for rest in ("09:59,quote,XYZ,BX,19.91", "15:00,quote,XYZ,BX,oops")
+    )
+    options = "--clock", "2012-10-02T10:00", "--quotes", path
+    with Ledger.open(location) as ledger:
+        before = ledger.heads()
+        path.write_text(header + bad)
+        outcome = nybx(*serve_arguments(location, *options))
+        assert (outcome.status, "line 2" in outcome.error, ledger.heads()) == (2, True, before)
+        path.write_text(header + good + bad)
+        with served(location, *options) as venue:
+            assert "line 3" in venue.stderr.readline()
+            assert ledger.market("XYZ").nbbo()[0] == 199_100
