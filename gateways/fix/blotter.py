@@ -19,6 +19,7 @@ class Blotter:
         self.orders: dict[int, FixOrder] = {}
         self._engine = engine
         self._names: dict[tuple[str, str], int] = {}  # every ClOrdID of an order's chain, with its user
+        self._users: dict[str, set[str]] = {}  # by member
         self._first_recorded: dict[int, int] = {}
         self._changed: list[FixOrder] = []
         self._day = 0
@@ -37,6 +38,7 @@ class Blotter:
     def _remember(self, order: FixOrder, version: int) -> None:
         self.orders[order.number] = order
         self._first_recorded.setdefault(order.number, version)
+        self._users.setdefault(order.party.member, set()).add(order.user)
         name = order.user, order.cancel_id or order.client_id
         self._names[name] = max(order.number, self._names.get(name, 0))  # an earlier day's may be restated
 
@@ -54,6 +56,9 @@ class Blotter:
     def named(self, user: str, client_id: str) -> FixOrder | None:
         order = self.orders.get(self._names.get((user, client_id), 0))
         return order if order and (order.leaves or order.number > self._today()) else None
+
+    def named_by_member(self, member: str, client_id: str) -> FixOrder | None:
+        return next(filter(None, (self.named(user, client_id) for user in self._users.get(member, ()))), None)
 
     def add(self, order: FixOrder) -> None:
         self.orders[order.number] = order

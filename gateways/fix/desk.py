@@ -16,6 +16,7 @@ from nybx.gateways.fix.terms import read_order, write_terms
 from nybx.gateways.fix.wire import Message
 from nybx.gateways.live.access import Access, User
 from nybx.gateways.live.engine import Engine
+from nybx.gateways.live.wording import without_options
 
 _STATUS_EXECUTION: Final = "0"  # FIX gives a status report no ExecID of its own
 
@@ -63,7 +64,7 @@ class Desk:
             self._take(user, symbol, message)
         except InputError as error:
             reason = error.reason if isinstance(error, RefusedError) else "invalid_request"
-            self._refuse(user, symbol, message, reason, str(error))
+            self._refuse(user, symbol, message, reason, without_options(str(error)))
 
     def _take(self, user: str, symbol: str, message: Message) -> None:
         now, market = self._engine.now(), self._engine.venue.market(symbol)
@@ -74,12 +75,20 @@ class Desk:
             self._report_status(symbol, known, message)
         elif message.type == tags.STATUS_REQUEST:
             raise RefusedError("unknown_order", "this user has no such order in this symbol today")
-        elif known and (message.type != tags.NEW_ORDER or known.id != message[tags.CLIENT_ORDER_ID]):
+        elif self._is_duplicate(self._members[user], symbol, message):
             raise RefusedError("duplicate_id", "this ClOrdID has been used in this symbol today")
         elif message.type == tags.NEW_ORDER:
             self._run(user, message, replace(read_order(message, self._members[user]), at=now, user=user))
         else:
             self._run(user, message, self._amendment(user, symbol, message, now))
+
+    def _is_duplicate(self, member: str, symbol: str, message: Message) -> bool:
+        """A new order that repeats an order's own id is left to the rulebook, which records its rejection."""
+        client_id = message[tags.CLIENT_ORDER_ID]
+        holder = self.reporter.blotter(symbol).named_by_member(member, client_id)
+        if message.type == tags.NEW_ORDER:
+            return holder is not None and holder.id != client_id
+        return holder is not None or (member, client_id) in self._engine.venue.market(symbol).used_ids
 
     def _amendment(self, user: str, symbol: str, message: Message, now: int) -> Command:
         member, original = self._members[user], message[tags.ORIGINAL_CLIENT_ORDER_ID]

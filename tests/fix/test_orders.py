@@ -291,3 +291,22 @@ def test_on_a_busy_day_each_orders_last_report_agrees_with_the_ledger(location):
     }
     assert len({each[17] for each in reports}) == len(reports)
     assert {each[150] for each in reports} >= set("012456D")
+
+
+def test_a_members_users_share_one_set_of_names(venue, bea, sam):
+    ben = venue.trader("ben")
+    bea.order("B1", "buy", 1000, "19.95")
+    bea.replace("B2", "B1", "buy", 900, "19.95")
+    bea.cancel("B3", "B2")
+    venue.submit("order WEB buy 1000 19.50")
+    venue.submit("cancel WEB")
+    ben.order("N1", "buy", 1000, "19.95")
+    for name in ("B1", "B2", "B3", "WEB"):
+        assert pick(ben.order(name, "buy", 100, "19.95"), 150, 103) == ("8", "6")
+        assert ben.cancel(name, "N1")[58].startswith("duplicate_id")
+    assert sam.order("B2", "sell", 100, "20.05")[150] == "0"
+
+
+def test_a_rejection_names_no_option_of_the_command_line(bea):
+    text = bea.order("B1", "buy", "1.000", "19.95")[58]
+    assert "could be 1000 or 1" in text and "--" not in text
