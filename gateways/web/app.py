@@ -16,6 +16,7 @@ from starlette.exceptions import HTTPException
 from nybx.domain.errors import LedgerError, NybxError
 from nybx.gateways.live.access import Access, TooManyLoginsError
 from nybx.gateways.live.engine import Engine
+from nybx.gateways.live.wording import without_options
 from nybx.gateways.web import api_orders, api_reads, api_venue, login, pages
 from nybx.gateways.web.errors import RequestError
 from nybx.gateways.web.guard import Guard
@@ -49,7 +50,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if status == HTTPStatus.UNAUTHORIZED and not request.url.path.startswith("/api/"):
         wanted = f"{request.url.path}?{request.url.query}".rstrip("?")
         return RedirectResponse("/login" if wanted == "/" else f"/login?{urlencode({'next': wanted})}", 303)
-    return refusal(request, status, message)
+    return refusal(request, status, without_options(message))
 
 
 def _status_and_message(error: Exception) -> tuple[int, str]:

@@ -4,6 +4,7 @@ A trader is given only the columns named here. Event numbers are not among them,
 them would count other members' orders.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, Final
@@ -22,13 +23,27 @@ _ORDERS: Final = """at, symbol, id, member, user, book, side, quantity, price, t
 _TRADES: Final = """trade, at, symbol, market, price, quantity, status, rule, nbbo_bid, nbbo_ask,
     buy_order, buy_member, buy_mtv, sell_order, sell_member, sell_mtv"""
 _ROUTES: Final = 'at, symbol, "order", member, side, destination, price, quantity, rule, filled, reported_at'
+_DISPUTED: Final = """SELECT symbol, buy_number, sell_number, status FROM trades
+    WHERE trade IN (SELECT trade FROM trade_changes)"""
 _TAPE: Final = "at, symbol, price, quantity, print, side, tick, kind"
 
 
-def orders(reading: Reading, query: OrderRows) -> Records:
+def orders(reading: Reading, query: OrderRows, columns: str = _ORDERS) -> Records:
     member = own_member(reading.user, query.member)
     tests = {"member = ?": member, "id = ?": query.id, "status = ?": query.status}
-    return _newest(reading, _ORDERS, "orders", query, tests)
+    return _newest(reading, columns, "orders", query, tests)
+
+
+def marked_orders(reading: Reading, query: OrderRows) -> Records:
+    """With `disputes`, since an order's own status and figures ignore busts and corrections (C4)."""
+    found = orders(reading, query, f"{_ORDERS}, number")
+    disputes: defaultdict[tuple[str, int], set[str]] = defaultdict(set)
+    for symbol, *sides, status in reading.audit.select(_DISPUTED).rows:
+        for number in sides:
+            disputes[symbol, number].add(status)
+    for order in found:
+        order["disputes"] = sorted(disputes[order["symbol"], order.pop("number")])
+    return found
 
 
 def trades(reading: Reading, query: MemberRows) -> Records:

@@ -14,8 +14,9 @@ _BLOTTER_ROWS: Final = 200
 
 def desk(reading: Reading, query: None) -> dict[str, Any]:
     today = day_of(reading.now)
-    working = listings.orders(reading, OrderRows(day=today, status="open", limit=_BLOTTER_ROWS))
-    ended = [order for order in listings.orders(reading, OrderRows(day=today)) if order["status"] != "open"]
+    working = listings.marked_orders(reading, OrderRows(day=today, status="open", limit=_BLOTTER_ROWS))
+    latest = listings.marked_orders(reading, OrderRows(day=today))
+    ended = [order for order in latest if order["status"] != "open"]
     # The two reads are a moment apart, and an order that ended between them must not show twice.
     gone = {(order["at"], order["symbol"], order["id"]) for order in ended}
     return {

@@ -31,7 +31,7 @@ async def venue(visit: Overseer) -> Response:
 
 @router.get("/orders")
 async def orders(visit: Anyone, query: Annotated[queries.OrderRows, Query()]) -> Response:
-    return await visit.page("listing.html", listings.orders, query)
+    return await visit.page("listing.html", listings.marked_orders, query)
 
 
 @router.get("/fills")

@@ -26,6 +26,7 @@ _MARGIN: Final = 5 * MINUTE  # of the chart, around the trading hours
 _DAYS: Final = (
     "SELECT number, substr(at, 1, 10) FROM states WHERE symbol = ? AND change = 'day_began' ORDER BY 1"
 )
+_EVER_LISTED: Final = "SELECT DISTINCT symbol FROM states WHERE change = 'listed' ORDER BY 1"
 _TRADES: Final = """
     WITH own AS NOT MATERIALIZED (SELECT * FROM trades WHERE symbol = :symbol)
     SELECT * FROM (SELECT * FROM own WHERE number <= :event ORDER BY number DESC LIMIT :before)
@@ -59,7 +60,7 @@ def frame(reading: Reading, query: Moment) -> Facts:
 
 def console(reading: Reading, query: Console) -> Facts:
     ledger = reading.ledger
-    symbols = ledger.symbols()
+    symbols = [symbol for (symbol,) in reading.audit.select(_EVER_LISTED).rows]
     if not symbols:
         return {"symbols": symbols}
     traded_in, event = read_trade(query.trade) if query.trade else (None, None)
@@ -78,7 +79,7 @@ def console(reading: Reading, query: Console) -> Facts:
     if isinstance(began, DayBegan):
         window = _window(ledger, symbol, began, parse_time(view["at"]), query.minutes)
     return {
-        "symbols": symbols,
+        "symbols": sorted({*symbols, symbol}),  # a rejected order links to its symbol, listed or not
         "days": list(days),
         "frame": view,
         "chart": window and chart.draw(reading.audit, symbol, *window),

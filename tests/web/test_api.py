@@ -1,6 +1,7 @@
 """What the JSON API does for each role."""
 
 import multiprocessing
+import re
 
 import pytest
 
@@ -157,3 +158,43 @@ def test_the_chart_keeps_the_largest_of_trades_that_lie_close_together(tmp_path)
         drawn = chart.draw(audit, "XYZ", parse_time(f"{DAY}T09:00"), parse_time(f"{DAY}T13:00"))
     assert [picked(trade, "quantity x y") for trade in drawn["trades"]] == [[900, 25.01, 50]]
     assert drawn["left_out"] == 2
+
+
+def test_an_order_with_a_corrected_or_busted_fill_is_marked_on_its_row(own_site):
+    def marks():
+        pages = (own_site.get("bea", path).text for path in ("/desk", "/orders"))
+        return [re.findall(r"id=([\w-]+)(?:(?!</tr>).)*>fill (\w+)<", page, re.DOTALL) for page in pages]
+
+    assert marks() == [[], []]
+    own_site.post("opal", "/api/trades/correct", trade=own_site.trade, reason="why", quantity=100)
+    assert marks() == [[("EARLY-BUY", "corrected")]] * 2
+    own_site.post("opal", "/api/trades/bust", trade=own_site.trade, reason="why")
+    assert marks() == [[("EARLY-BUY", "busted")]] * 2
+
+
+def test_a_mistyped_symbol_is_offered_nowhere(site):
+    assert site.order("bea", "TYPO", "buy", 100, "19.00", symbol="AXYZ").status_code == 409
+    for path in ("/console", "/venue", "/api/symbols"):
+        page = site.get("opal", path).text
+        assert "XYZ" in page and "AXYZ" not in page
+    assert '<option value="AXYZ"' not in site.get("bea", "/desk").text
+
+
+@pytest.mark.parametrize(
+    ("written", "advice"),
+    [
+        ("10:00", "has no date: write it as in 2018-01-02T09:30:00"),
+        ("10/01/2012 10:00", "could be on 2012-10-01 or 2012-01-10: write the year first, as in 2018-01-02"),
+    ],
+)
+def test_an_unclear_time_is_refused_without_naming_an_option_of_the_command_line(site, written, advice):
+    asked = site.get("rex", "/api/market", symbol="XYZ", at=written)
+    sent = site.order("bea", "GTT", "buy", 100, "19.00", tif="gtt", expire_at=written)
+    assert asked.json()["error"].endswith(advice) and sent.json()["error"].endswith(advice)
+
+
+def test_an_unclear_number_is_refused_without_naming_an_option_of_the_command_line(site):
+    error = site.order("bea", "COMMA", "buy", 100, "19,005").json()["error"]
+    assert error.endswith(
+        "could be 19005 or 19.005: write a price with a decimal point, and shares as digits alone"
+    )

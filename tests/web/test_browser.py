@@ -119,3 +119,47 @@ def test_the_operator_halts_a_symbol_and_resumes_it(log_in):
     expect(page.locator("#symbols .badge")).to_have_text("halt")
     page.get_by_role("button", name="Resume", exact=True).click()
     expect(page.locator("#symbols .badge")).to_have_text("open")
+
+
+def enter(page, order_id, quantity=100, **terms):
+    """As another of the member's programs would, without touching the page."""
+    order = {"symbol": "XYZ", "id": order_id, "side": "buy", "quantity": quantity, "price": "19.00", **terms}
+    token = page.get_attribute("meta[name=csrf-token]", "content")
+    assert page.request.post("/api/orders", data=order, headers={"X-CSRF-Token": token}).ok
+    row = page.locator("#blotter tr", has_text=order_id)
+    expect(row).to_be_visible()
+    return row
+
+
+@pytest.mark.parametrize("aim", ["hover", "focus"])
+def test_cancel_stays_with_the_order_that_was_aimed_at(log_in, aim):
+    page = log_in("bea")
+    aimed = enter(page, f"AIMED-{aim}")
+    button = aimed.get_by_role("button", name="Cancel")
+    page.keyboard.press("Tab")
+    getattr(button, aim)()
+    place = aimed.bounding_box()
+    newer = enter(page, f"NEWER-{aim}")
+    assert aimed.bounding_box() == place
+    if aim == "hover":
+        page.mouse.down()
+        page.mouse.up()
+    else:
+        page.keyboard.press("Enter")
+    expect(aimed).to_contain_text("cancelled")
+    page.mouse.move(0, 0)
+    expect(page.locator("#blotter tbody tr").first).to_contain_text(f"NEWER-{aim}")
+    expect(newer).to_contain_text("open")
+
+
+def test_a_long_id_gives_way_and_every_figure_stays_whole(log_in):
+    page = log_in("bea")
+    row = enter(page, "20121001-ALGORITHM-7-000000000000000012345", 1_500_000, mtv=250_000)
+    whole = """cell => {
+        const { left, right, top, bottom } = cell.getBoundingClientRect();
+        const seen = (x) => cell.contains(document.elementFromPoint(x, (top + bottom) / 2));
+        return cell.scrollWidth <= cell.clientWidth && seen(left + 1) && seen(right - 1);
+    }"""
+    for width in (1280, 1024):
+        page.set_viewport_size({"width": width, "height": 720})
+        assert row.locator("td:not(.id)").evaluate_all(f"cells => cells.map({whole})") == [True] * 12

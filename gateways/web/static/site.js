@@ -1,6 +1,7 @@
 // What every page shares: sending commands, reading forms, and keeping the live parts of a page fresh.
 
 const POLL_MILLISECONDS = 1000;
+const AIMED_AT = "[data-key]:hover, [data-key] :focus-visible";
 const csrfToken = document.querySelector("meta[name=csrf-token]").content;
 
 export const byId = (id) => document.getElementById(id);
@@ -32,8 +33,36 @@ export async function fetchPage(address) {
 export function swapParts(page, selector) {
   for (const fresh of page.querySelectorAll(selector)) {
     const shown = byId(fresh.id);
-    if (shown && shown.innerHTML !== fresh.innerHTML) shown.replaceChildren(...fresh.childNodes);
+    if (!shown) continue;
+    const held = shown.classList.toggle("held", Boolean(shown.querySelector(AIMED_AT)));
+    if (held) updateInPlace(shown.querySelector("tbody"), fresh);
+    else swap(shown, fresh);
   }
+}
+
+function swap(shown, fresh) {
+  if (shown.innerHTML !== fresh.innerHTML) shown.replaceChildren(...fresh.childNodes);
+}
+
+// Each row keeps its place and its height, so that a button stays the button of the row that was aimed at.
+function updateInPlace(body, fresh) {
+  const freshRows = new Map([...fresh.querySelectorAll("[data-key]")].map((row) => [row.dataset.key, row]));
+  const heights = [...body.rows].map((row) => row.getBoundingClientRect().height);
+  [...body.rows].forEach((row, index) => {
+    const freshRow = freshRows.get(row.dataset.key);
+    freshRows.delete(row.dataset.key);
+    row.style.height = `${heights[index]}px`;
+    row.classList.toggle("gone", !freshRow);
+    if (freshRow) [...row.cells].forEach((cell, column) => updateCell(cell, freshRow.cells[column]));
+    else row.querySelector(".actions").replaceChildren();
+  });
+  body.append(...freshRows.values());
+}
+
+// Buttons that read the same are kept, and with them the focus and a press that has begun.
+function updateCell(cell, fresh) {
+  if (!cell.matches(".actions") || cell.textContent !== fresh.textContent) swap(cell, fresh);
+  else [...cell.children].forEach((action, index) => Object.assign(action.dataset, fresh.children[index].dataset));
 }
 
 export function tell(output, answer, success) {
@@ -87,7 +116,7 @@ async function refresh() {
   const number = ++latestRefresh;
   try {
     const page = await fetchPage(location.href);
-    // A row must not move between the press and the release of its Cancel button.
+    // A link must not be replaced between its press and its release.
     if (number === latestRefresh && !document.querySelector("[data-live] :active")) swapParts(page, "[data-live]");
     byId("offline").hidden = true;
   } catch {
