@@ -110,4 +110,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         say(f"nybx: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", error=True)
     except UnicodeError as error:
         say(f"nybx: some text cannot be encoded: {error}", error=True)
+    finally:
+        if arguments is None:
+            gc.freeze()  # the process is ending: spare it a last collection
     sys.exit(2)

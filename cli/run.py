@@ -62,6 +62,7 @@ def run(
                 share=_read_share(share),
                 workers=workers,
                 progress=progress,
+                may_fork=True,
             )
     except KeyboardInterrupt:
         say("nybx: stopped. What was committed is kept; give the same command to go on.", error=True)

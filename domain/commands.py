@@ -4,6 +4,10 @@
 gave to a cancel or a replace (FIX ClOrdID). Both are recorded and decide nothing.
 """
 
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING
+
 from msgspec import Struct
 
 from nybx.domain.terms import Auctions, Changes, HaltKind, Terms
@@ -128,3 +132,9 @@ class CorrectTrade(Command, frozen=True):
     price: int | None = None
     quantity: int | None = None
     user: str | None = None
+
+
+if TYPE_CHECKING:
+    AnyCommand = Command
+else:
+    AnyCommand = reduce(or_, Command.__subclasses__())  # the union, by which msgspec decodes one

@@ -24,7 +24,7 @@ def handle(market: Market, members: Members, command: commands.Command, broker: 
         check_time(market, at)
     if market.due <= at:
         catch_up(market, members, at, broker)
-    market.begin(at)
+    market.now, market.command = at, market.version + 1  # as `begin` does, without the call
     _HANDLERS[type(command)](market, members, command)
     if market.routes or market.due <= at:
         catch_up(market, members, at, broker)

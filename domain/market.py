@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Callable
-from typing import Concatenate, Literal, ParamSpec, TypeVar
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
 from msgspec import Struct
 
@@ -79,6 +79,8 @@ class Market:
         self.now = BEGINNING  # the time and the number of the command in hand
         self.command = 0
         self.pending: list[Event] = []
+        # Each is shown a new event of its kind just before it is applied, and must change nothing.
+        self.watchers: dict[type[Event], Callable[[Any], None]] = {}
 
     @property
     def round_lot(self) -> int:
@@ -113,7 +115,12 @@ class Market:
     ) -> SomeEvent:
         """Make an event of the command in hand, apply it, and keep it for the store to collect."""
         event = kind(self.version + 1, self.now, self.command, *args, **kwargs)
-        self.apply(event)
+        event_type = type(event)
+        if event_type in self.watchers:
+            self.watchers[event_type](event)
+        # As `apply` does, without the call: this is the busiest line there is.
+        self.version, self.clock = event.version, self.now
+        APPLIERS[event_type](self, event)
         self.pending.append(event)
         return event
 

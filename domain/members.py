@@ -32,6 +32,7 @@ class Members:
         self.version = 0
         self.latest_halt = BEGINNING  # or resumption
         self._enrolments: dict[str, list[MemberEnrolled]] = {}
+        self._own_accounts: dict[int, Party] = {}  # by enrolment
         self._halts: list[VenueHalted | VenueResumed] = []
 
     def standing(self, member: str, at: int) -> MemberEnrolled | None:
@@ -42,7 +43,9 @@ class Members:
 
     def party(self, standing: MemberEnrolled, at: int) -> Party | None:
         """C1: a sponsored participant clears through its sponsor, who must be enrolled too."""
-        clears = self.standing(standing.sponsor, at) if standing.sponsor else standing
+        if standing.sponsor is None:
+            return self._own_accounts[standing.version]
+        clears = self.standing(standing.sponsor, at)
         if clears is None:
             return None
         return Party(standing.member, clears.clearing_firm or clears.member, standing.sponsor)
@@ -99,6 +102,7 @@ class Members:
         self.version = event.version
         if isinstance(event, MemberEnrolled):
             insort(self._enrolments.setdefault(event.member, []), event, key=_time)
+            self._own_accounts[event.version] = Party(event.member, event.clearing_firm or event.member)
         elif isinstance(event, VenueHalted | VenueResumed):
             insort(self._halts, event, key=_time)
             self.latest_halt = self._halts[-1].at

@@ -32,7 +32,7 @@ def parse_time(text: str) -> int:
 def format_time(at: int) -> str:
     """Write New York time with all nine decimals, so that the text sorts as the time does."""
     second, nanoseconds = divmod(at, SECOND)
-    return f"{_format_second(second)}.{nanoseconds:09d}"
+    return f"{_format_second(second)}.{str(nanoseconds).zfill(9)}"
 
 
 def time_text(at: int | None) -> str | None:

@@ -11,16 +11,13 @@ from typing import Any, Final, Self
 from nybx.domain.errors import LedgerError
 from nybx.domain.events.base import Event
 from nybx.domain.events.disclosures import DISCLOSURES_STREAM
-from nybx.domain.events.venue import MemberEnrolled
 from nybx.domain.market import symbol_of
 from nybx.domain.members import MEMBERS_STREAM
-from nybx.domain.times import BEGINNING, format_time
 from nybx.projections import schema
-from nybx.projections.examiner_rows import disclosure_rows, original_terms
-from nybx.projections.order_rows import Columns
+from nybx.projections.examiner_rows import disclosure_rows, member_rows
 from nybx.projections.projector import Projector
 from nybx.projections.report import Report
-from nybx.projections.statements import STATEMENTS
+from nybx.projections.statements import Stretch, write_stretches
 from nybx.store.codec import Head
 from nybx.store.ledger import Ledger
 from nybx.store.location import is_writable
@@ -160,22 +157,28 @@ class AuditDatabase:
         beyond = self.ledger.event(stream, start + budget + 1) if start + budget < target else None
         return beyond.command - 1 if beyond and start < beyond.command - 1 < target else target
 
+    def take(self, stretches: Sequence[Stretch]) -> None:
+        """Write rows that are ready. If another process has moved their stream on, project it as usual."""
+        with self._explained():
+            try:
+                with self._writing():
+                    positions = self.positions()
+                    follow = [each for each in stretches if _follows(each, positions)]
+                    write_stretches(self.connection, follow)
+                if len(follow) < len(stretches):
+                    self._catch_up({stretch.stream: stretch.head for stretch in stretches})
+            except sqlite3.DatabaseError as error:
+                self._recover(error)
+
     def write(self, stream: str, events: Sequence[Event], head: Head) -> None:
-        """Write the rows of the events that follow a stream's position, and its new position."""
+        """Project the events that follow a stream's position."""
         if symbol := symbol_of(stream):
-            rows = self.projector(symbol, events[0].version - 1).project(events)
-            if rows.get("replaces"):
-                rows["original_terms"] = original_terms(self.ledger, symbol, events)
-        elif stream == DISCLOSURES_STREAM:
-            rows = disclosure_rows(events)
+            projector = self.projector(symbol, events[0].version - 1)
+            projector.replay(events)
+            rows = projector.rows()
         else:
-            rows = {
-                "members": [_member_columns(event) for event in events if isinstance(event, MemberEnrolled)]
-            }
-        rows["positions"] = [(stream, head.version, head.digest.hex())]
-        for name, statement in STATEMENTS.items():
-            if rows.get(name):
-                self.connection.executemany(statement, rows[name])
+            rows = disclosure_rows(events) if stream == DISCLOSURES_STREAM else member_rows(events)
+        write_stretches(self.connection, [Stretch(stream, events[0].version - 1, rows, head)])
 
     def projector(self, symbol: str, version: int) -> Projector:
         projector = self._projectors.get(symbol)
@@ -184,7 +187,9 @@ class AuditDatabase:
         return projector
 
     def _connect(self) -> sqlite3.Connection:
-        return sqlite3.connect(self.path, _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
+        return sqlite3.connect(
+            self.path, _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False, cached_statements=512
+        )
 
     @contextmanager
     def _writing(self, patient: bool = True) -> Iterator[None]:
@@ -253,7 +258,5 @@ def _behind(positions: Mapping[str, Head], targets: Mapping[str, int]) -> list[s
     return [stream for stream, target in targets.items() if positions.get(stream, Head()).version < target]
 
 
-def _member_columns(event: MemberEnrolled) -> Columns:
-    at = None if event.at == BEGINNING else format_time(event.at)
-    clears = event.clearing_firm or (None if event.sponsor else event.member)
-    return event.version, at, event.member, clears, event.sponsor, event.dmm, event.nybx_access
+def _follows(stretch: Stretch, positions: Mapping[str, Head] | None) -> bool:
+    return positions is not None and positions.get(stretch.stream, Head()).version == stretch.after

@@ -4,12 +4,19 @@ from collections.abc import Sequence
 
 from nybx.domain.events.base import Event
 from nybx.domain.events.disclosures import Disclosed
-from nybx.domain.events.orders import OrderAccepted, OrderReplaced
-from nybx.domain.market import stream_of
-from nybx.domain.prices import price_text
-from nybx.domain.times import format_time
+from nybx.domain.events.venue import MemberEnrolled
+from nybx.domain.times import BEGINNING, format_time
 from nybx.projections.order_rows import Columns
-from nybx.store.ledger import Ledger
+
+
+def member_rows(events: Sequence[Event]) -> dict[str, list[Columns]]:
+    return {"members": [_member_columns(event) for event in events if isinstance(event, MemberEnrolled)]}
+
+
+def _member_columns(event: MemberEnrolled) -> Columns:
+    at = None if event.at == BEGINNING else format_time(event.at)
+    clears = event.clearing_firm or (None if event.sponsor else event.member)
+    return event.version, at, event.member, clears, event.sponsor, event.dmm, event.nybx_access
 
 
 def disclosure_rows(events: Sequence[Event]) -> dict[str, list[Columns]]:
@@ -29,15 +36,3 @@ def disclosure_rows(events: Sequence[Event]) -> dict[str, list[Columns]]:
         ],
         "disclosed_trades": [(each.version, trade) for each in made for trade in each.trades],
     }
-
-
-def original_terms(ledger: Ledger, symbol: str, events: Sequence[Event]) -> list[Columns]:
-    """A row of `orders` has the latest terms, so those that a replaced order came with are kept apart."""
-    rows, first = [], events[0].version
-    for number in sorted({event.order for event in events if type(event) is OrderReplaced}):
-        entry = events[number - first] if number >= first else ledger.event(stream_of(symbol), number)
-        if isinstance(entry, OrderAccepted):
-            terms = entry.terms
-            price = price_text(terms.price), terms.price
-            rows.append((symbol, number, terms.side, terms.quantity, *price, terms.tif, terms.mtv))
-    return rows

@@ -1,6 +1,7 @@
 """An order, or one side of a trade, as columns of the audit database."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, Final
 
 from msgspec.structs import astuple
@@ -8,9 +9,9 @@ from msgspec.structs import astuple
 from nybx.domain.events.orders import OrderRejected
 from nybx.domain.events.trading import Traded
 from nybx.domain.order import Order
-from nybx.domain.prices import format_price, price_text
+from nybx.domain.prices import format_price
 from nybx.domain.terms import DMM_ACCOUNT, Terms
-from nybx.domain.times import format_time, time_text
+from nybx.domain.times import format_time
 
 Columns = tuple[Any, ...]
 
@@ -20,6 +21,11 @@ _PLAIN = astuple(Terms("buy", 0))[_FIRST_OPTIONAL:]
 _OWN_COLUMNS: Final = ("side", "quantity", "price", "book", "tif", "capacity", "peg", "mtv")
 _FORMATS: dict[str, Callable[[Any], str]] = {"expire_at": format_time, "stop_price": format_price}
 _TIER: Final = 2**48
+
+# SQLite stores NaN as NULL. sqlite3 binds it directly, where it tries to adapt None, and orders have many.
+NULL: Final = float("nan")
+_IN_NO_QUEUE: Final = NULL, NULL, 0, NULL
+_NOTHING_OPEN: Final = 0, 0, NULL, *_IN_NO_QUEUE
 
 
 def other_terms(terms: Terms, but: tuple[str, ...] = _OWN_COLUMNS) -> str | None:
@@ -33,32 +39,46 @@ def other_terms(terms: Terms, but: tuple[str, ...] = _OWN_COLUMNS) -> str | None
     return " ".join(words) or None
 
 
+@lru_cache(maxsize=4_096)
 def _terms_columns(terms: Terms) -> Columns:
-    others = None if astuple(terms)[_FIRST_OPTIONAL:] == _PLAIN else other_terms(terms)
     price = terms.price
-    asked = terms.book, terms.side, terms.quantity, price_text(price), price
-    return *asked, terms.tif, terms.capacity, terms.peg, terms.mtv, others
+    return (
+        terms.book,
+        terms.side,
+        terms.quantity,
+        NULL if price is None else format_price(price),
+        price or NULL,
+        terms.tif,
+        terms.capacity,
+        terms.peg or NULL,
+        terms.mtv or NULL,
+        NULL if astuple(terms)[_FIRST_OPTIONAL:] == _PLAIN else other_terms(terms),
+    )
 
 
-def order_columns(order: Order, last_change: int | None, why: str | None) -> Columns:
+def order_columns(order: Order, last_change: int, why: str | None) -> Columns:
     """From `id` on."""
-    party, status = order.party, order.status
-    who = order.id, party.member, party.clearing_firm, party.sponsor
-    outcome = (status, None, None, None) if status == "open" else (status, None, why, time_text(last_change))
-    shares = order.filled, order.open, order.routed, order.mtv
-    if order.open and order.price is not None:
-        tier = 2 * order.terms.g_order + (not order.shown)
-        key = tier * _TIER + (order.shown_stamp if order.shown else order.stamp)
-        place: Columns = format_price(order.price), order.price, order.shown, key
-    else:
-        place = None, None, 0, None
-    return who + _terms_columns(order.terms) + outcome + shares + place
+    party = order.party
+    entered = (order.id, party.member, party.clearing_firm, party.sponsor or NULL) + _terms_columns(
+        order.terms
+    )
+    if not (order.open or order.routed):
+        return (
+            entered
+            + (order.status, NULL, why or NULL, format_time(last_change), order.filled)
+            + _NOTHING_OPEN
+        )
+    shares = "open", NULL, NULL, NULL, order.filled, order.open, order.routed, order.mtv or NULL
+    if not order.open or order.price is None:
+        return entered + shares + _IN_NO_QUEUE
+    tier = 2 * order.terms.g_order + (not order.shown)
+    key = tier * _TIER + (order.shown_stamp if order.shown else order.stamp)
+    return entered + shares + (format_price(order.price), order.price, order.shown, key)
 
 
 def rejection_columns(event: OrderRejected) -> Columns:
     outcome = "rejected", event.reason, f"{event.rule}: {event.detail}", format_time(event.at)
-    nothing = 0, 0, 0, None, None, None, 0, None
-    return event.id, event.member, None, None, *_terms_columns(event.terms), *outcome, *nothing
+    return event.id, event.member, None, None, *_terms_columns(event.terms), *outcome, 0, *_NOTHING_OPEN
 
 
 def side_columns(

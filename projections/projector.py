@@ -1,10 +1,11 @@
 """Turns one symbol's events into rows of the audit database.
 
-It replays the market as it goes, so what an order has filled or has open is counted in one place only.
+It reads the orders from a market, so what an order has filled or has open is counted in one place only.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from types import MethodType
 from typing import Any
 
 from msgspec.structs import astuple
@@ -17,36 +18,42 @@ from nybx.domain.prices import format_price, price_text
 from nybx.domain.terms import DBK
 from nybx.domain.times import format_time
 from nybx.projections.narration import describe
-from nybx.projections.order_rows import Columns, order_columns, rejection_columns, side_columns
+from nybx.projections.order_rows import NULL, Columns, order_columns, rejection_columns, side_columns
+
+Rows = dict[str, list[Columns]]  # by the name of the statement in `statements.py` that writes them
 
 
 class Projector:
     def __init__(self, market: Market) -> None:
         self.market = market
-        self._rows: dict[str, list[Columns]] = defaultdict(list)
+        self._rows: Rows = defaultdict(list)
         # An order may change many times in a page. Its row is written once, at the end.
         self._changed: dict[int, Order] = {}
-        self._entered: dict[int, tuple[str, str | None]] = {}
+        self._entered: dict[int, Columns] = {}
         self._ended: dict[int, tuple[int, str | None]] = {}  # when it last lost shares, and why
 
-    def project(self, events: Iterable[Event]) -> dict[str, list[Columns]]:
-        """Rows by the name of the statement in `statements.py` that writes them."""
-        apply, symbol = self.market.apply, self.market.symbol
+    def watch(self) -> None:
+        """Project the events that the market itself records from now on."""
+        self.market.watchers = {kind: MethodType(handler, self) for kind, handler in _HANDLERS.items()}
+
+    def replay(self, events: Iterable[Event]) -> None:
+        apply = self.market.apply
         for event in events:
             # A handler sees the market before the event, while the orders that it ends are still there.
             if handler := _HANDLERS.get(type(event)):
                 handler(self, event)
             apply(event)
+
+    def rows(self) -> Rows:
+        """Those of the events since the last call."""
+        symbol = self.market.symbol
         rows, entered, ended, live = self._rows, self._entered, self._ended, self.market.orders
-        self._changed.update({number: live[number] for number in entered if number in live})
+        changed = self._changed
+        changed.update({number: live[number] for number in entered.keys() - changed.keys()})
         rows["orders"] += [
-            (
-                symbol,
-                number,
-                *entered.get(number, (None, None)),
-                *order_columns(order, *ended.get(number, _OPEN)),
-            )
-            for number, order in sorted(self._changed.items())
+            (entered.get(number) or (symbol, number, NULL, NULL))
+            + order_columns(changed[number], *ended.get(number, _OPEN))
+            for number in sorted(changed)
         ]
         self._rows, self._changed, self._entered, self._ended = defaultdict(list), {}, {}, {}
         return rows
@@ -59,7 +66,12 @@ class Projector:
         return order
 
     def _accepted(self, event: orders.OrderAccepted) -> None:
-        self._entered[event.version] = format_time(event.at), event.user
+        self._entered[event.version] = (
+            self.market.symbol,
+            event.version,
+            format_time(event.at),
+            event.user or NULL,
+        )
 
     def _rejected(self, event: orders.OrderRejected) -> None:
         self._add("orders", event, event.user, *rejection_columns(event))
@@ -68,13 +80,16 @@ class Projector:
         terms = event.terms
         asked = terms.side, terms.quantity, price_text(terms.price), terms.price, terms.tif, terms.mtv
         self._add("replaces", event, event.user, event.order, *asked, event.keeps_place)
+        was = self.market.orders[event.order].terms
+        first = was.side, was.quantity, price_text(was.price), was.price, was.tif, was.mtv
+        self._rows["original_terms"].append((self.market.symbol, event.order, *first))  # unless it has a row
         self._order_changed(event)
 
     def _order_changed(self, event: orders.OrderReplaced | orders.DisplayRefilled) -> None:
         self._change(event.order)
 
     def _ended_order(self, event: orders.OrderCancelled | orders.OrderExpired) -> None:
-        self._change(event.order)
+        self._changed[event.order] = self.market.orders[event.order]
         self._ended[event.order] = event.at, getattr(event, "reason", None)
 
     def _repriced(self, event: orders.PegsRepriced | orders.BoundsMoved) -> None:
@@ -164,7 +179,7 @@ class Projector:
         self._add("states", event, event.topic, describe(self.market.symbol, event))
 
 
-_OPEN = None, None
+_OPEN = 0, None
 _STATE_CHANGES = day.Listed, day.Delisted, day.DayBegan, day.Halted, day.Resumed, day.Opened
 _HANDLERS: dict[type[Event], Callable[[Projector, Any], None]] = {
     orders.OrderAccepted: Projector._accepted,

@@ -1,8 +1,14 @@
 """The SQL that writes a projector's rows. The statements run in this order, so a row precedes its updates."""
 
-from typing import Final
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Final, NamedTuple
 
+from nybx.projections.projector import Rows
 from nybx.projections.schema import TABLES
+from nybx.store.codec import Head
+from nybx.store.inserts import batched
 
 _SET_AT_ENTRY: Final = ("symbol", "number", "at", "user")
 
@@ -43,3 +49,26 @@ STATEMENTS: Final = {
         WHERE change.symbol = ? AND change.number = ?
     """,
 }
+
+
+class Stretch(NamedTuple):
+    """The rows of one stream's events after a version, and the position that they bring it to."""
+
+    stream: str
+    after: int
+    rows: Rows
+    head: Head
+
+
+def write_stretches(connection: sqlite3.Connection, stretches: Iterable[Stretch]) -> None:
+    together: Rows = defaultdict(list)
+    for stream, _, rows, head in stretches:
+        for name, more in rows.items():
+            together[name] += more
+        together["positions"].append((stream, head.version, head.digest.hex()))
+    for name, statement in STATEMENTS.items():
+        if together[name] and name in TABLES:
+            for widened, values in batched(statement, together[name]):
+                connection.execute(widened, values)
+        elif together[name]:
+            connection.executemany(statement, together[name])

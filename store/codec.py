@@ -47,8 +47,8 @@ def encode_events(stream: str, head: Head, events: Sequence[Event]) -> tuple[lis
     """The rows that continue a stream from `head`, and its new head."""
     digest, rows = head.digest, []
     labels: dict[str, bytes] = {}
-    for event in events:
-        topic, payload = event.topic, _encode(event)
+    for event, payload in zip(events, map(_encode, events), strict=True):
+        topic = event.topic
         label = labels.get(topic) or labels.setdefault(topic, _label(stream, topic))
         digest = sha256(digest + label + payload).digest()
         rows.append((stream, event.version, topic, digest + payload))

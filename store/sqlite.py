@@ -2,9 +2,8 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
-from itertools import chain
 from pathlib import Path
 from typing import Any, Final
 
@@ -18,12 +17,12 @@ from eventsourcing.sqlite import (
 
 from nybx.domain.errors import LedgerError
 from nybx.store.codec import FORMAT_VERSION, Row
+from nybx.store.inserts import batched
 from nybx.store.location import sqlite_address
 from nybx.store.records import EVENTS, SEALS, SNAPSHOTS, Records
 
 APPLICATION_ID: Final = int.from_bytes(b"NYBX")
 LOCK_SECONDS: Final = 120
-_ROWS_PER_STATEMENT: Final = 256
 _REFUSED: Final = {
     "update": f"BEFORE UPDATE ON {EVENTS}",
     "delete": f"BEFORE DELETE ON {EVENTS}",
@@ -105,9 +104,10 @@ class SqliteRecords(Records):
             try:
                 with connection.transaction(commit=True) as cursor:
                     for table, rows in tables.items():
-                        for statement, values in _batched(
+                        for statement, values in batched(
                             self._recorders[table].insert_events_statement, rows
                         ):
+                            values[3::4] = map(bytearray, values[3::4])  # sqlite3 binds it faster than bytes
                             cursor.execute(statement, values)
             except BaseException:
                 connection.rollback()  # the library leaves a transaction open if its COMMIT fails
@@ -130,17 +130,10 @@ class _Pool(SQLiteConnectionPool):
             connection = sqlite3.connect(
                 self.db_name, LOCK_SECONDS, isolation_level=None, check_same_thread=False, uri=True
             )
-            connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
+            connection.executescript(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY"
+            )
         except sqlite3.Error as error:
             raise OperationalError(error) from error
         connection.row_factory = sqlite3.Row
         return SQLiteConnection(connection, self.max_age)
-
-
-def _batched(insert_one: str, rows: Sequence[Row]) -> Iterator[tuple[str, list[object]]]:
-    """Many rows to a statement take half the time of the library's one. A few sizes stay prepared."""
-    start = 0
-    while left := len(rows) - start:
-        size = min(1 << left.bit_length() - 1, _ROWS_PER_STATEMENT)
-        yield insert_one + ",(?,?,?,?)" * (size - 1), list(chain.from_iterable(rows[start : start + size]))
-        start += size

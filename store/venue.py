@@ -1,7 +1,7 @@
 """Writing a ledger: commands go to their aggregates, and the events are committed in groups."""
 
-from collections.abc import Callable
-from typing import Concatenate, Final
+from collections.abc import Callable, Sequence
+from typing import Concatenate, Final, NamedTuple
 
 from msgspec.structs import replace
 
@@ -23,6 +23,12 @@ SNAPSHOT_INTERVAL: Final = 2_000
 _MEMBERS_ATTEMPTS: Final = 1_000
 
 
+class Commit(NamedTuple):
+    events: dict[str, list[Event]]  # by stream
+    heads: dict[str, Head]
+    tables: dict[str, Sequence[Row]]
+
+
 class Venue:
     """Nothing that it decides is durable, or may be acknowledged, until `commit` returns."""
 
@@ -31,6 +37,7 @@ class Venue:
         self.broker = broker
         self.share = share
         self.members = ledger.members()
+        self.on_load: Callable[[Market], None] = lambda market: None
         self._markets: dict[str, Market] = {}
         self._touched: dict[str, Market] = {}
         self._others: dict[str, list[Event]] = {}
@@ -48,6 +55,7 @@ class Venue:
             head = self._heads[stream_of(symbol)] = self.ledger.head(stream_of(symbol))
             market = self.ledger.working_market(symbol, head.version) if head.version else Market(symbol)
             self._markets[symbol] = market
+            self.on_load(market)
         return market
 
     def symbols(self) -> list[str]:
@@ -159,24 +167,38 @@ class Venue:
     def commit(self) -> dict[str, list[Event]]:
         """Make everything durable at once and return it by stream; or raise, having forgotten it all."""
         try:
-            streams = dict(self._others)
-            snapshots = []
-            for market in self._touched.values():
-                if events := market.collect_events():
-                    streams[market.id] = events
-                    if _snapshot_is_due(market, len(events)):
-                        snapshots.append(encode_snapshot(market))
-            rows: list[Row] = []
-            for stream in sorted(streams):  # one order, so that writers cannot deadlock
-                more, self._heads[stream] = encode_events(stream, self._heads[stream], streams[stream])
-                rows += more
-            if rows:
-                self.ledger.records.append({EVENTS: rows, SNAPSHOTS: snapshots})
+            commit = self._encode()
+            if commit.events:
+                self.ledger.records.append(commit.tables)
         except BaseException:
             self.rollback()
             raise
         self._touched, self._others, self._active_after = {}, {}, {}
-        return streams
+        return commit.events
+
+    def hand_off(self) -> Commit:
+        """What `commit` would write, for the caller to append while the venue goes on.
+
+        The venue takes it as written, so throw the venue away if the append fails.
+        """
+        commit = self._encode()
+        self._touched, self._others, self._active_after = {}, {}, {}
+        return commit
+
+    def _encode(self) -> Commit:
+        streams = dict(self._others)
+        snapshots = []
+        for market in self._touched.values():
+            if events := market.collect_events():
+                streams[market.id] = events
+                if _snapshot_is_due(market, len(events)):
+                    snapshots.append(encode_snapshot(market))
+        rows: list[Row] = []
+        for stream in sorted(streams):  # one order, so that writers cannot deadlock
+            more, self._heads[stream] = encode_events(stream, self._heads[stream], streams[stream])
+            rows += more
+        heads = {stream: self._heads[stream] for stream in streams}
+        return Commit(streams, heads, {EVENTS: rows, SNAPSHOTS: snapshots})
 
     def rollback(self) -> None:
         """Forget all that is uncommitted. Markets that had any are read from the ledger again."""

@@ -29,7 +29,7 @@ def note_id(market: Market, event: Event) -> None:
 
 def _accepted(market: Market, event: orders.OrderAccepted) -> None:
     terms = event.terms
-    note_id(market, event)
+    market.used_ids.add((event.party.member, event.id))
     _start(market, Order(event.version, event.party, event.id, terms, SIGNS[terms.side], terms.quantity))
 
 

@@ -46,12 +46,20 @@ def _arrive(market: Market, order: Order) -> None:
     elif terms.book == "dbk":
         if order.number in market.tick_restricted:
             d5_move_bounds(market)
-        if market.trading and terms.tif in ("day", "ioc") and terms.stop_price is None:
+        if market.trading and _is_incoming(market, order):
             d2_handle(market, order)
     m1_evaluate(market)
     if terms.book == "nybx" and terms.tif == "ioc" and order.open:
         market.record(OrderCancelled, order.number, order.open, "ioc")  # N4
         m1_evaluate(market)
+
+
+def _is_incoming(market: Market, order: Order) -> bool:
+    """Whether D2 has anything to do. Most DBK orders just rest, and some wait for an auction or a sale."""
+    if order.price is None:
+        return order.terms.tif in ("day", "ioc") and order.terms.stop_price is None
+    contra = -order.sign
+    return market.dbk[contra].best >= contra * order.price or market.away[contra].best >= contra * order.price
 
 
 def _find(market: Market, member: str, order_id: str) -> Order | Refusal:

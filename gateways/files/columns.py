@@ -5,6 +5,7 @@ from typing import Any, Final
 from pydantic import TypeAdapter, ValidationError
 
 from nybx.domain.errors import InputError
+from nybx.domain.limits import MAX_NAME_LENGTH
 from nybx.gateways.files.spelling import Spelling, show
 
 _REMEMBERED: Final = 8_192
@@ -37,6 +38,22 @@ class Column(dict[Any, Any]):
             return _adapters[id(self.kind)][1].validator.validate_python(written, context=self.spelling)
         except ValidationError as error:
             raise InputError(f"{self.name} {show(written)} {_cause(error)}") from None
+
+
+class IdColumn(Column):
+    """Ids never repeat for long. One of letters and digits alone is sure to pass, and most are."""
+
+    __slots__ = ()
+
+    def __missing__(self, written: Any) -> Any:
+        if (
+            type(written) is str
+            and written.isascii()
+            and written.isalnum()
+            and len(written) <= MAX_NAME_LENGTH
+        ):
+            return written
+        return super().__missing__(written)
 
 
 class TimeColumn(Column):

@@ -15,7 +15,7 @@ from nybx.domain.prices import format_price
 from nybx.domain.terms import Terms
 from nybx.domain.times import SECOND, format_time
 from nybx.gateways.files import fields as kinds
-from nybx.gateways.files.columns import Column, TimeColumn
+from nybx.gateways.files.columns import Column, IdColumn, TimeColumn
 from nybx.gateways.files.spelling import Spelling, show, squeeze
 
 FIELDS: Final[dict[str, Any]] = {
@@ -178,7 +178,7 @@ def _taken_away(term: str) -> object:
 
 
 def _column(name: str, kind: Any, spelling: Spelling) -> Column:
-    return (TimeColumn if kind is kinds.Time else Column)(name, kind, spelling)
+    return (TimeColumn if kind is kinds.Time else IdColumn if name == "id" else Column)(name, kind, spelling)
 
 
 def _builder(form: Form) -> Callable[[dict[str, Any]], Command]:

@@ -4,8 +4,6 @@ The venue listens on a loopback port, and leaves the port and a secret in a file
 """
 
 import socket
-from functools import reduce
-from operator import or_
 from pathlib import Path
 from typing import Final
 
@@ -21,8 +19,6 @@ from nybx.store.lock import WriterLock
 CONTROL_FILE: Final = "control.json"
 LOOPBACK: Final = "127.0.0.1"
 ANSWER_SECONDS: Final = 120
-
-ANY_COMMAND: Final = reduce(or_, Command.__subclasses__())
 
 
 class Address(msgspec.Struct):

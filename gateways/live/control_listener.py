@@ -9,8 +9,9 @@ from typing import Final
 
 import msgspec
 
+from nybx.domain.commands import AnyCommand
 from nybx.domain.errors import NybxError
-from nybx.gateways.live.control import ANY_COMMAND, CONTROL_FILE, LOOPBACK, Address, Answer, Request
+from nybx.gateways.live.control import CONTROL_FILE, LOOPBACK, Address, Answer, Request
 from nybx.gateways.live.engine import Engine
 
 REQUEST_SECONDS: Final = 5
@@ -43,7 +44,7 @@ async def taking_commands(engine: Engine) -> AsyncIterator[None]:
 
 async def _run(engine: Engine, request: Request) -> Answer:
     try:
-        events = await engine.submit(msgspec.json.decode(request.command, type=ANY_COMMAND))
+        events = await engine.submit(msgspec.json.decode(request.command, type=AnyCommand))
     except NybxError as error:
         return Answer(error=str(error))
     return Answer([(symbol, event.version) for symbol, event in events])

@@ -25,7 +25,6 @@ from nybx.gateways.web import create_app
 from nybx.gateways.web.connections import BoundedProtocol
 from nybx.projections.follower import Follower
 
-PROJECTION_PAUSE_SECONDS: Final = 0.5
 WEB_STOP_SECONDS: Final = 2
 
 
@@ -78,7 +77,7 @@ async def serve(
             if player:
                 await player.check()
             access = Access(engine.ledger.folder)
-            stack.callback(Follower(engine.location, PROJECTION_PAUSE_SECONDS).stop)
+            stack.callback(Follower(engine.location).stop)
             # FIX comes first, since it must see every event from here on.
             await stack.enter_async_context(serving_fix(engine, access, fix, tls.context if tls else None))
             timekeeper = Timekeeper(engine)

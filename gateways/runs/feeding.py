@@ -1,6 +1,7 @@
-"""One writer's part of a run: merge the files, run each command, commit in groups."""
+"""One writer's part of a run: run each command, and commit in groups."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Final
 
@@ -10,8 +11,10 @@ from nybx.domain.errors import InputError
 from nybx.domain.times import BEGINNING
 from nybx.gateways.files import Source
 from nybx.gateways.runs.checkpoints import Bookmark, open_bookmarked
-from nybx.gateways.runs.merging import merged
+from nybx.gateways.runs.reading_ahead import Batch, batches, batches_read_ahead
 from nybx.gateways.runs.summary import FileSummary, Summary
+from nybx.gateways.runs.writers import Job, Writer
+from nybx.projections.alongside import Alongside
 from nybx.store.ledger import Ledger
 from nybx.store.shares import Share
 from nybx.store.venue import Venue
@@ -25,13 +28,18 @@ class Run:
     broker: str
     enrol: bool
     share: Share
+    read_ahead: bool = False
 
 
 class Feeder:
-    def __init__(self, ledger: Ledger, run: Run, summary: Summary, progress: Callable[[float], None]) -> None:
+    def __init__(
+        self, ledger: Ledger, writer: Writer, run: Run, summary: Summary, progress: Callable[[float], None]
+    ) -> None:
         """`summary` is kept true at every commit, so it tells what was recorded if the run fails."""
-        self._run, self._summary, self._progress = run, summary, progress
+        self._writer, self._run, self._summary, self._progress = writer, run, summary, progress
         self._venue = Venue(ledger, BROKERS[run.broker], run.share)
+        self._projection = Alongside()
+        self._venue.on_load = self._projection.watch
         by_time = len(run.files) > 1
         self._bookmarks = [open_bookmarked(ledger, file, run.share, by_time) for file in run.files]
         summary.files = [
@@ -40,42 +48,54 @@ class Feeder:
         self._symbols: set[str] = set()
 
     def feed(self) -> None:
-        try:
-            self._run_commands()
-        except InputError:
-            self._commit()
-            raise
-        self._commit()
-        for bookmark, file in zip(self._bookmarks, self._summary.files, strict=True):
-            file.notes = bookmark.source.notes
+        read = batches_read_ahead if self._run.read_ahead else batches
+        with closing(read(self._bookmarks)) as coming:
+            try:
+                self._run_batches(coming)
+            except InputError:
+                self._finish()
+                raise
+            self._finish()
         states = {symbol: self._venue.market(symbol).state for symbol in self._symbols}
         self._summary.unlisted = {s for s, state in states.items() if not (state.listing or state.delisted)}
 
-    def _run_commands(self) -> None:
-        venue, enrol, symbols = self._venue, self._run.enrol, self._symbols
+    def _run_batches(self, coming: Iterable[Batch]) -> None:
         uncommitted = 0
-        for line, command, bookmark in merged(self._bookmarks):
-            try:
-                if not command.symbol:
-                    # Members commit by themselves, and must not get ahead of the commands before them.
-                    if venue.has_uncommitted:
-                        self._commit()
-                else:
-                    if command.symbol not in symbols:
-                        self._meet_symbol(command)
-                    if enrol and type(command) is EnterOrder:
-                        self._meet_member(command)
-                venue.run(command)
-            except InputError as error:
-                raise InputError(f"{bookmark.source.name}, line {line}: {error}") from None
-            bookmark.taken.append(command)
-            uncommitted += 1
+        for batch in coming:
+            self._run_commands(batch.commands)
+            if batch.error:
+                raise InputError(batch.error)
+            if batch.notes is not None:
+                for file, notes in zip(self._summary.files, batch.notes, strict=True):
+                    file.notes = notes
+                return
+            uncommitted += len(batch.commands)
             # With many symbols in play, larger groups keep each stream's share of a commit worth writing.
-            if uncommitted >= COMMANDS_PER_COMMIT and uncommitted >= 10 * len(symbols):
+            if uncommitted >= max(COMMANDS_PER_COMMIT, 10 * len(self._symbols)):
                 self._commit()
+                self._progress(batch.fraction)
                 uncommitted = 0
 
+    def _run_commands(self, commands: Iterable[tuple[int, Command, int]]) -> None:
+        run, enrol, symbols, bookmarks = self._venue.run, self._run.enrol, self._symbols, self._bookmarks
+        for line, command, file in commands:
+            try:
+                if command.symbol not in symbols:
+                    self._meet_symbol(command)
+                if enrol and type(command) is EnterOrder:
+                    self._meet_member(command)
+                run(command)
+            except InputError as error:
+                raise InputError(f"{bookmarks[file].source.name}, line {line}: {error}") from None
+            bookmarks[file].taken.append(command)
+
     def _meet_symbol(self, command: Command) -> None:
+        if not command.symbol:
+            # Members commit by themselves, and must not get ahead of the commands before them.
+            if self._venue.has_uncommitted:
+                self._commit()
+            self._writer.wait()
+            return
         self._symbols.add(command.symbol)
         state = self._venue.market(command.symbol).state
         if self._run.enrol and not (state.listing or state.delisted or type(command) is ListSymbol):
@@ -87,13 +107,23 @@ class Feeder:
             self._venue.run(EnrolMember(BEGINNING, "", command.member))
             self._summary.new_members.add(command.member)
 
-    def _commit(self) -> None:
+    def _commit(self, last: bool = False) -> None:
         for bookmark in self._bookmarks:
             bookmark.note(self._venue)
-        self._summary.count(self._venue.commit())
-        for bookmark, file in zip(self._bookmarks, self._summary.files, strict=True):
-            file.recorded = self._count(bookmark) - file.already
-        self._progress(min(bookmark.source.fraction_read() for bookmark in self._bookmarks))
+        commit = self._venue.hand_off()
+        stretches = self._projection.stretches(commit, last)
+        counts = [self._count(bookmark) for bookmark in self._bookmarks]
+
+        def on_disk() -> None:
+            self._summary.count(commit.events)
+            for count, file in zip(counts, self._summary.files, strict=True):
+                file.recorded = count - file.already
+
+        self._writer.write(Job(commit.tables, stretches), on_disk)
+
+    def _finish(self) -> None:
+        self._commit(last=True)
+        self._writer.wait()
 
     def _count(self, bookmark: Bookmark) -> int:
         """Only the first share counts what they all run, so that the shares add up to the file."""

@@ -1,6 +1,8 @@
 """A whole run, until audit.db is current."""
 
+import sys
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Final
 
@@ -10,15 +12,14 @@ from nybx.gateways.live.control import refuse_if_served
 from nybx.gateways.runs.checkpoints import ChangedFileError, opening_of
 from nybx.gateways.runs.feeding import Feeder, Run
 from nybx.gateways.runs.summary import Summary
+from nybx.gateways.runs.writers import DirectWriter, ForkedWriter
 from nybx.projections.audit_db import AuditDatabase
-from nybx.projections.follower import Follower
 from nybx.store.ledger import Ledger
 from nybx.store.location import Location, local_folder
 from nybx.store.lock import WriterLock
 from nybx.store.shares import EVERY_SYMBOL, Share
 
-# Below this many bytes of input, projecting takes less time than starting a process for it.
-_WORTH_A_FOLLOWER: Final = 200_000
+_WORTH_FORKING: Final = 100_000  # bytes
 
 
 class RunStoppedError(NybxError):
@@ -47,31 +48,49 @@ def run_files(
     share: Share = EVERY_SYMBOL,
     workers: int = 1,
     progress: Callable[[float], None] = lambda fraction: None,
+    may_fork: bool = False,
 ) -> Summary:
-    run = Run(_open_files(paths, options or ReadOptions()), broker, enrol, share)
+    """With `may_fork`, large files are read, and the ledger written, by processes beside this one.
+
+    A program that has threads or open databases of its own should not allow that.
+    """
+    files = _open_files(paths, options or ReadOptions())
+    large = sum(path.stat().st_size for path in paths) > _WORTH_FORKING
+    run = Run(files, broker, enrol, share, may_fork and large and workers == 1 and sys.platform == "linux")
     summary = Summary()
     refuse_if_served(local_folder(location))
-    with WriterLock(location), Ledger.open(location, create=True) as ledger:
-        large = sum(path.stat().st_size for path in paths) > _WORTH_A_FOLLOWER
-        follower = Follower(ledger.location) if large else None
+    with ExitStack() as stack:
+        forked = stack.enter_context(closing(ForkedWriter(str(location)))) if run.read_ahead else None
+        stack.enter_context(WriterLock(location))
+        ledger = stack.enter_context(Ledger.open(location, create=True))
         try:
-            if workers == 1:
-                Feeder(ledger, run, summary, progress).feed()
+            if forked:
+                forked.start()
+                Feeder(ledger, forked, run, summary, progress).feed()
+                forked.finish()
             else:
-                from nybx.gateways.runs.workers import feed_with_workers
-
-                feed_with_workers(ledger.location, run, workers, summary, progress)
-            if follower:
-                follower.finish()
-            AuditDatabase.current(ledger).close()
+                _feed(ledger, run, workers, summary, progress)
+            AuditDatabase.current(ledger).close()  # with the members, and what other hosts have written
         except ChangedFileError:
             raise
         except NybxError as error:
             raise RunStoppedError(str(error), summary) from None
         finally:
-            if follower:
-                follower.stop()
+            if forked:
+                forked.close()  # before the lock is released
     return summary
+
+
+def _feed(
+    ledger: Ledger, run: Run, workers: int, summary: Summary, progress: Callable[[float], None]
+) -> None:
+    with AuditDatabase.current(ledger) as audit:
+        if workers == 1:
+            Feeder(ledger, DirectWriter(audit), run, summary, progress).feed()
+        else:
+            from nybx.gateways.runs.workers import feed_with_workers
+
+            feed_with_workers(ledger.location, run, workers, summary, progress)
 
 
 def _open_files(paths: Sequence[Path], options: ReadOptions) -> list[Source]:

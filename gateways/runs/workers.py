@@ -10,6 +10,8 @@ from multiprocessing.connection import Connection, wait
 from nybx.domain.errors import LedgerError, NybxError
 from nybx.gateways.runs.feeding import Feeder, Run
 from nybx.gateways.runs.summary import Summary
+from nybx.gateways.runs.writers import DirectWriter
+from nybx.projections.audit_db import AuditDatabase
 from nybx.store.ledger import Ledger
 from nybx.store.shares import Share
 
@@ -68,8 +70,8 @@ def _work(location: str, run: Run, sender: Connection) -> None:
     summary, failure = Summary(), None
     try:
         try:
-            with Ledger.open(location) as ledger:
-                Feeder(ledger, run, summary, sender.send).feed()
+            with Ledger.open(location) as ledger, AuditDatabase(ledger) as audit:
+                Feeder(ledger, DirectWriter(audit), run, summary, sender.send).feed()
         except NybxError as error:
             failure = NybxError(str(error))
         sender.send((summary, failure))

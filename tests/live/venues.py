@@ -103,7 +103,7 @@ def serve_arguments(location, *options):
 def await_ready(process):
     """Gives the process `said`, `fix_port` and `web_port`."""
     process.said = ""
-    while "Ready" not in process.said:
+    while not re.search(r"Ready.*\n", process.said):
         assert select.select([process.stdout], [], [], 60)[0], "the venue did not start"
         said = os.read(process.stdout.fileno(), 4_096).decode()
         assert said, process.stderr and process.stderr.read()

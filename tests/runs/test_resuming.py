@@ -115,3 +115,13 @@ def test_a_recorded_file_that_was_edited_is_refused_even_if_time_does_not_go_bac
 def test_two_copies_of_a_file_in_one_run_are_refused(tmp_path):
     copies = [write_session(tmp_path / name, CROSS) for name in ("a.jsonl", "b.jsonl")]
     assert "would run twice" in nybx("run", *copies, "--ledger", tmp_path / "ledger").error
+
+
+def test_a_bad_line_deep_in_a_large_file_keeps_every_line_before_it(busy_day, tmp_path):
+    lines = busy_day.path.read_text().splitlines(keepends=True)
+    path = tmp_path / "day.jsonl"
+    path.write_text("".join([*lines[:7_777], "{oops\n", *lines[7_778:]]))
+    stopped = subprocess.run([*NYBX, "run", path, "--ledger", tmp_path], capture_output=True, text=True)
+    assert "line 7778" in stopped.stderr and "Recorded before it: 7,777 commands" in stopped.stderr
+    assert nybx("run", busy_day.path, "--ledger", tmp_path).status == 0
+    assert symbol_rows(tmp_path) == busy_day.rows

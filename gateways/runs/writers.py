@@ -1,0 +1,108 @@
+"""Puts a run's commits on disk and their rows in audit.db: here, or in a process beside this one."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from queue import Queue
+from typing import Final, Protocol
+
+import msgspec
+
+from nybx.domain.errors import LedgerError, NybxError
+from nybx.gateways.runs.forks import Channel, Fork
+from nybx.projections.audit_db import AuditDatabase
+from nybx.projections.statements import Stretch
+from nybx.store.codec import Row
+from nybx.store.ledger import Ledger
+
+_MOST_WAITING: Final = 16
+
+
+class Job(msgspec.Struct):
+    tables: dict[str, Sequence[Row]]
+    stretches: list[Stretch]
+
+
+class Writer(Protocol):
+    """Jobs are written in order. After one fails no other is, and the caller soon gets its error."""
+
+    def write(self, job: Job, on_disk: Callable[[], None]) -> None: ...
+
+    def wait(self) -> None:
+        """Until every commit so far is on disk."""
+
+
+class DirectWriter:
+    def __init__(self, audit: AuditDatabase) -> None:
+        self._audit = audit
+
+    def write(self, job: Job, on_disk: Callable[[], None]) -> None:
+        if any(job.tables.values()):
+            self._audit.ledger.records.append(job.tables)
+        on_disk()
+        if job.stretches:
+            self._audit.take(job.stretches)
+
+    def wait(self) -> None:
+        pass
+
+
+class ForkedWriter:
+    """Make it before opening any database, since SQLite's locks do not survive a fork."""
+
+    def __init__(self, location: str) -> None:
+        parent = os.getpid()
+        self._fork = Fork(lambda channel: _write_jobs(channel, location, parent))
+        self._waiting: deque[Callable[[], None]] = deque()
+
+    def start(self) -> None:
+        """Once the ledger exists."""
+        self.write(Job({}, []), lambda: None)
+
+    def write(self, job: Job, on_disk: Callable[[], None]) -> None:
+        self._waiting.append(on_disk)
+        with suppress(ConnectionError):  # it has stopped, and its last answer says why
+            self._fork.send(msgspec.msgpack.encode(job))
+        self.wait(_MOST_WAITING)
+
+    def wait(self, leaving: int = 0) -> None:
+        while len(self._waiting) > leaving:
+            answer = self._fork.receive()
+            if answer != b"":
+                raise LedgerError(
+                    answer.decode() if answer else "the process that writes the ledger has died"
+                )
+            self._waiting.popleft()()
+
+    def finish(self) -> None:
+        """Until the last rows are in audit.db too, which the answer to one more job shows."""
+        self.start()
+        self.wait()
+
+    def close(self) -> None:
+        self._fork.close()
+
+
+def _write_jobs(channel: Channel, location: str, parent: int) -> None:
+    """Answers each job with nothing once its commit is on disk, or with an error."""
+    inbox: Queue[bytes | None] = Queue()
+
+    def receive_all() -> None:  # so that the sender never waits for a commit
+        while message := channel.receive():
+            inbox.put(message)
+        inbox.put(None)
+
+    threading.Thread(target=receive_all, daemon=True).start()
+    decode, message = msgspec.msgpack.Decoder(Job).decode, inbox.get()
+    if message is None:
+        return
+    try:
+        with Ledger.open(location) as ledger, AuditDatabase.current(ledger) as audit:
+            writer = DirectWriter(audit)
+            while message and os.getppid() == parent:  # the writer lock dies with the parent
+                writer.write(decode(message), lambda: channel.send(b""))
+                message = inbox.get()
+    except NybxError as error:
+        channel.send(str(error).encode())

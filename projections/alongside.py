@@ -1,0 +1,35 @@
+"""Projects a run's events as they are decided, which saves reading, checking and replaying them again."""
+
+from typing import Final
+
+from nybx.domain.market import Market
+from nybx.projections.projector import Projector
+from nybx.projections.statements import Stretch
+from nybx.store.codec import Head
+from nybx.store.venue import Commit
+
+EVENTS_PER_WRITE: Final = 5_000
+
+
+class Alongside:
+    def __init__(self) -> None:
+        self._projectors: dict[str, Projector] = {}
+        self._waiting: dict[str, tuple[int, Head]] = {}  # where each stream's unwritten rows start and end
+        self._count = 0
+
+    def watch(self, market: Market) -> None:
+        self._projectors[market.id] = projector = Projector(market)
+        projector.watch()
+
+    def stretches(self, commit: Commit, last: bool) -> list[Stretch]:
+        """Show it each commit as it is handed off. Write what it returns once that commit is on disk."""
+        for stream in commit.events.keys() & self._projectors.keys():
+            after = (
+                self._waiting[stream][0] if stream in self._waiting else commit.events[stream][0].version - 1
+            )
+            self._waiting[stream] = after, commit.heads[stream]
+            self._count += len(commit.events[stream])
+        if not last and self._count < max(EVENTS_PER_WRITE, 100 * len(self._projectors)):
+            return []
+        waiting, self._waiting, self._count = sorted(self._waiting.items()), {}, 0
+        return [Stretch(name, after, self._projectors[name].rows(), head) for name, (after, head) in waiting]

@@ -1,0 +1,24 @@
+"""Many rows to one INSERT, which takes SQLite half the time of one row each."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import chain
+from typing import Any, Final
+
+_MOST_VALUES: Final = 8_192
+
+
+def batched(insert_one: str, rows: Sequence[Sequence[Any]]) -> Iterator[tuple[str, list[Any]]]:
+    """Statements and their values. Their sizes are powers of two, so that a few stay prepared."""
+    start, most = 0, _MOST_VALUES // len(rows[0])
+    while left := min(len(rows) - start, most):
+        size = 1 << (left.bit_length() - 1)
+        yield _widened(insert_one, size), list(chain.from_iterable(rows[start : start + size]))
+        start += size
+
+
+@lru_cache(maxsize=512)
+def _widened(insert_one: str, size: int) -> str:
+    before, _, rest = insert_one.partition(" VALUES (")
+    row, _, after = rest.partition(")")
+    return f"{before} VALUES {','.join([f'({row})'] * size)}{after}"
