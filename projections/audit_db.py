@@ -188,7 +188,11 @@ class AuditDatabase:
 
     def _connect(self) -> sqlite3.Connection:
         return sqlite3.connect(
-            self.path, _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False, cached_statements=512
+            self.path,
+            timeout=_PATIENCE_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
+            cached_statements=512,
         )
 
     @contextmanager

@@ -32,7 +32,7 @@ def query(audit: AuditDatabase, sql: str) -> Report:
 
 
 def _run(audit: AuditDatabase, sql: str) -> Report:
-    connection = sqlite3.connect(f"{audit.path.resolve().as_uri()}?mode=ro", 60, uri=True)
+    connection = sqlite3.connect(f"{audit.path.resolve().as_uri()}?mode=ro", timeout=60, uri=True)
     try:
         connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES)
         connection.set_authorizer(_authorize)

@@ -126,7 +126,7 @@ class _Comparison:
         self._kept = scratch / "kept.db"
         if (path := ledger.folder / AUDIT_FILE).exists():
             try:
-                live = sqlite3.connect(sqlite_address(path), 60, uri=True)
+                live = sqlite3.connect(sqlite_address(path), timeout=60, uri=True)
                 with closing(live), AuditDatabase(ledger, self._kept) as kept:
                     live.backup(kept.connection)
                     self.positions = kept.positions() or {}

@@ -23,7 +23,7 @@ class WriterLock:
         folder = make_folder(location)
         try:
             # SQLite's own file lock works on every system that the ledger does.
-            self._connection = sqlite3.connect(folder / "writer.lock", wait, check_same_thread=False)
+            self._connection = sqlite3.connect(folder / "writer.lock", timeout=wait, check_same_thread=False)
             self._connection.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
         except sqlite3.Error as error:
             self.release()

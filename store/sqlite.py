@@ -78,7 +78,7 @@ class SqliteRecords(Records):
     def _check(self, path: Path) -> None:
         """Look before the library does, since it would change a stranger's journal mode."""
         try:
-            with closing(sqlite3.connect(sqlite_address(path), LOCK_SECONDS, uri=True)) as peek:
+            with closing(sqlite3.connect(sqlite_address(path), timeout=LOCK_SECONDS, uri=True)) as peek:
                 application_id, version = (
                     peek.execute(f"PRAGMA {name}").fetchone()[0]
                     for name in ("application_id", "user_version")
@@ -128,7 +128,7 @@ class _Pool(SQLiteConnectionPool):
     def _create_connection(self) -> SQLiteConnection:
         try:
             connection = sqlite3.connect(
-                self.db_name, LOCK_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+                self.db_name, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False, uri=True
             )
             connection.executescript(
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY"

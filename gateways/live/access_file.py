@@ -38,7 +38,7 @@ class UsersFile:
             self.path.touch(0o600)  # SQLite gives its journal the same permissions
         with self._explained():
             self._connection = sqlite3.connect(
-                self.path, _LOCK_SECONDS, isolation_level=None, check_same_thread=False
+                self.path, timeout=_LOCK_SECONDS, isolation_level=None, check_same_thread=False
             )
         self._execute("PRAGMA journal_mode = WAL")  # so that the venue never waits for a writer
         self._execute(
