@@ -77,19 +77,12 @@ class AuditDatabase:
 
     def catch_up(self, heads: Mapping[str, Head] | None = None) -> None:
         """Project up to these heads, or the ledger's. One that is missing, foreign or corrupt is rebuilt."""
-        with self._explained():
-            try:
-                self._catch_up(heads)
-            except sqlite3.DatabaseError as error:
-                self._recover(error)
+        with self._mending():
+            self._catch_up(heads)
 
     def rebuild(self) -> None:
-        with self._explained():
-            try:
-                with self._writing():
-                    self._reset()
-            except sqlite3.DatabaseError as error:
-                self._recover(error)
+        with self._mending(), self._writing():
+            self._reset()
         self.catch_up()
 
     def positions(self) -> dict[str, Head] | None:
@@ -159,16 +152,13 @@ class AuditDatabase:
 
     def take(self, stretches: Sequence[Stretch]) -> None:
         """Write rows that are ready. If another process has moved their stream on, project it as usual."""
-        with self._explained():
-            try:
-                with self._writing():
-                    positions = self.positions()
-                    follow = [each for each in stretches if _follows(each, positions)]
-                    write_stretches(self.connection, follow)
-                if len(follow) < len(stretches):
-                    self._catch_up({stretch.stream: stretch.head for stretch in stretches})
-            except sqlite3.DatabaseError as error:
-                self._recover(error)
+        with self._mending():
+            with self._writing():
+                positions = self.positions()
+                follow = [each for each in stretches if _follows(each, positions)]
+                write_stretches(self.connection, follow)
+            if len(follow) < len(stretches):
+                self._catch_up({stretch.stream: stretch.head for stretch in stretches})
 
     def write(self, stream: str, events: Sequence[Event], head: Head) -> None:
         """Project the events that follow a stream's position."""
@@ -237,6 +227,15 @@ class AuditDatabase:
             Path(f"{self.path}{suffix}").unlink(missing_ok=True)
         self.connection = self._connect()
         self._catch_up(None)
+
+    @contextmanager
+    def _mending(self) -> Iterator[None]:
+        """Damage that the work meets is answered by a whole rebuild, which takes the work's place."""
+        with self._explained():
+            try:
+                yield
+            except sqlite3.DatabaseError as error:
+                self._recover(error)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -86,7 +86,7 @@ class Venue:
                     if _concerns(market, missed):
                         handler.handle(market, self.members, missed, self.broker)
             if type(command) is BustTrade or type(command) is CorrectTrade:
-                history = self._trade_history(market, command.trade)
+                history = self.trade_history(symbol, command.trade)
                 handler.handle_dispute(market, self.members, command, history, self.broker)
             else:
                 handler.handle(market, self.members, command, self.broker)
@@ -96,9 +96,11 @@ class Venue:
             self.rollback()
             raise
 
-    def _trade_history(self, market: Market, trade: int) -> list[Event]:
-        uncommitted = [e for e in market.pending if trade in (e.version, getattr(e, "trade", None))]
-        return self.ledger.trade_history(market.symbol, trade) + uncommitted
+    def trade_history(self, symbol: str, trade: int) -> list[Event]:
+        """As the ledger's, with what is not yet committed."""
+        pending = self.market(symbol).pending
+        uncommitted = [e for e in pending if trade in (e.version, getattr(e, "trade", None))]
+        return self.ledger.trade_history(symbol, trade) + uncommitted
 
     def _run_everywhere(self, command: Command) -> None:
         if isinstance(command, EnrolMember):
@@ -173,7 +175,7 @@ class Venue:
         except BaseException:
             self.rollback()
             raise
-        self._touched, self._others, self._active_after = {}, {}, {}
+        self._start_afresh()
         return commit.events
 
     def hand_off(self) -> Commit:
@@ -182,7 +184,7 @@ class Venue:
         The venue takes it as written, so throw the venue away if the append fails.
         """
         commit = self._encode()
-        self._touched, self._others, self._active_after = {}, {}, {}
+        self._start_afresh()
         return commit
 
     def _encode(self) -> Commit:
@@ -206,7 +208,10 @@ class Venue:
             del self._markets[symbol]
         for stream in self._others:
             del self._heads[stream]
-        self._touched, self._others = {}, {}
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._touched, self._others, self._active_after = {}, {}, {}
 
 
 def _concerns(market: Market, command: Command) -> bool:

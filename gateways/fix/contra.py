@@ -3,6 +3,7 @@
 from nybx.domain.events.fix import FixOrder
 from nybx.domain.events.orders import OrderAccepted
 from nybx.domain.events.trading import Traded
+from nybx.domain.market import trade_id
 from nybx.gateways.fix.blotter import Blotter
 from nybx.gateways.live.engine import Engine
 from nybx.projections.clearing.anonymity import MemberView, account, is_anonymous
@@ -18,4 +19,6 @@ def contra_broker(engine: Engine, blotter: Blotter, trade: Traded, order: FixOrd
     member = order.party.member
     view = MemberView.load(engine.ledger, member) if disputed else MemberView(member)
     anonymous = is_anonymous(order.terms.book, book)
-    return view.contra(f"{blotter.symbol}-{trade.version}", account(trade, number, party), anonymous).member
+    return view.contra(
+        trade_id(blotter.symbol, trade.version), account(trade, number, party), anonymous
+    ).member

@@ -66,9 +66,6 @@ class _WatchedVenue(Venue):
             else self.ledger.event(market.id, version)
         )
 
-    def trade_history(self, symbol: str, trade: int) -> list[Event]:
-        return self._trade_history(self.market(symbol), trade)
-
 
 class Engine:
     """Whoever makes one holds the writer lock. Its clock runs at real speed from `clock`, or from now."""

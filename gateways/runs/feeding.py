@@ -80,7 +80,9 @@ class Feeder:
         run, enrol, symbols, bookmarks = self._venue.run, self._run.enrol, self._symbols, self._bookmarks
         for line, command, file in commands:
             try:
-                if command.symbol not in symbols:
+                if not command.symbol:
+                    self._settle()
+                elif command.symbol not in symbols:
                     self._meet_symbol(command)
                 if enrol and type(command) is EnterOrder:
                     self._meet_member(command)
@@ -89,13 +91,13 @@ class Feeder:
                 raise InputError(f"{bookmarks[file].source.name}, line {line}: {error}") from None
             bookmarks[file].taken.append(command)
 
+    def _settle(self) -> None:
+        """Members commit by themselves, and must not get ahead of the commands before them."""
+        if self._venue.has_uncommitted:
+            self._commit()
+        self._writer.wait()
+
     def _meet_symbol(self, command: Command) -> None:
-        if not command.symbol:
-            # Members commit by themselves, and must not get ahead of the commands before them.
-            if self._venue.has_uncommitted:
-                self._commit()
-            self._writer.wait()
-            return
         self._symbols.add(command.symbol)
         state = self._venue.market(command.symbol).state
         if self._run.enrol and not (state.listing or state.delisted or type(command) is ListSymbol):

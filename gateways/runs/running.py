@@ -35,7 +35,6 @@ class RunStoppedError(NybxError):
         if "goes back in time" in cause:
             advice += " If it is the ledger that has gone too far, use a new --ledger."
         super().__init__(f"{cause}\n{recorded} {advice}")
-        self.summary = summary
 
 
 def run_files(
